@@ -1,0 +1,22 @@
+"""Ice-storm risk analysis. Every command is a function here: `icegis.spia`, `icegis.exposure` and so on."""
+
+from typing import Any
+
+from icegis.errors import IcegisError, IcegisWarning, InputError, LimitError, MissingExtraError, OutputError
+
+__version__ = "0.1.0"
+__all__ = ["IcegisError", "IcegisWarning", "InputError", "LimitError", "MissingExtraError", "OutputError"]
+
+
+def __getattr__(name: str) -> Any:
+    from icegis.tools import registry
+
+    if name in registry.names():
+        return registry.load(name).function
+    raise AttributeError(f"module 'icegis' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    from icegis.tools import registry
+
+    return sorted([*__all__, *registry.names()])

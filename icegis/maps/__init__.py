@@ -1,0 +1,1 @@
+"""Palettes, QGIS styles, figures and the report."""

@@ -1,0 +1,1 @@
+"""Grids, resampling, lines over cells, overlay, contours and interpolation."""

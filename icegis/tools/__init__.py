@@ -1,0 +1,1 @@
+"""One module a command: declare the parameters, then read, compute and write."""
