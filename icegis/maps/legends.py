@@ -1,0 +1,103 @@
+"""Turn a theme and the values at hand into the classes that QGIS styles, maps and charts all draw."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from icegis.maps import palettes
+from icegis.maps.themes import Theme, metric_name, theme_for
+
+MOST_CLASSES = 6
+
+#: A value this close under an edge counts as on it, so 0.25 in keeps its class in float32 and in either unit.
+EDGE_TOLERANCE = 1e-6
+
+#: Anything under this counts as zero. It is the smallest magnitude that matters in any field and fits in float32.
+SMALLEST = 1e-30
+
+
+@dataclass(frozen=True)
+class LegendClass:
+    """Values from `lower` up to but not including `upper`, in the field's own unit.
+
+    `weight` runs from 0 to 1 with the class and sets line widths and marker sizes. `empty` marks the class for "none".
+    """
+
+    lower: float
+    upper: float
+    label: str
+    colour: str
+    weight: float
+    empty: bool = False
+
+
+@dataclass(frozen=True)
+class Legend:
+    """The classes of one field, lowest first. Together they cover every number."""
+
+    field: str
+    title: str
+    classes: tuple[LegendClass, ...]
+
+    def classify(self, values: ArrayLike) -> NDArray[np.intp]:
+        """The position of each value's class; -1 for unknown values."""
+        values = np.asarray(values, dtype=float)
+        positions = np.searchsorted([entry.lower for entry in self.classes[1:]], values, side="right")
+        return np.where(np.isnan(values), -1, positions)
+
+
+def legend_for(field: str, values: ArrayLike) -> Legend:
+    """The legend of a field. Fitted classes depend only on the least and greatest of `values`."""
+    theme = theme_for(field)
+    _, to_metric = metric_name(field)
+    edges, labels, has_empty = _fixed(theme) if theme.edges else _fitted(theme, np.asarray(values, float) * to_metric)
+    coloured = len(labels) - has_empty
+    colours = (palettes.NONE_FILL,) * has_empty + palettes.sample(theme.ramp, coloured)
+    weights = [0.0] * has_empty + (np.linspace(0.2, 1, coloured).tolist() if coloured != 1 else [0.6])
+    bounds = pairwise([-math.inf, *((edge - abs(edge) * EDGE_TOLERANCE) / to_metric for edge in edges), math.inf])
+    classes = [
+        LegendClass(lower, upper, labels[index], colours[index], weights[index], empty=has_empty and index == 0)
+        for index, (lower, upper) in enumerate(bounds)
+    ]
+    return Legend(field, theme.title, tuple(classes))
+
+
+def _fixed(theme: Theme) -> tuple[list[float], list[str], bool]:
+    spans = pairwise([-math.inf, *theme.edges, math.inf])
+    labels = list(theme.names) or [theme.quantity.span(lower, upper) for lower, upper in spans]
+    if theme.nothing:
+        labels[0] = theme.nothing
+    return list(theme.edges), labels, theme.nothing is not None
+
+
+def _fitted(theme: Theme, values: NDArray[np.float64]) -> tuple[list[float], list[str], bool]:
+    """Inner edges (metric), labels, and whether the first class stands for zero."""
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+    quantity = theme.quantity
+    if low == high == 0:
+        return [], [theme.nothing or quantity.text(0)], True
+    if math.isclose(low, high, rel_tol=EDGE_TOLERANCE):
+        return [], [quantity.text(high)], False
+    edges = [edge * quantity.per_unit for edge in round_edges(low / quantity.per_unit, high / quantity.per_unit)]
+    labels = [quantity.span(lower, upper) for lower, upper in pairwise(edges)]
+    if low == 0 and theme.nothing:
+        return [SMALLEST, *edges[1:-1]], [theme.nothing, *labels], True
+    return edges[1:-1], labels, False
+
+
+def round_edges(low: float, high: float) -> list[float]:
+    """Evenly spaced round numbers that enclose `low` and `high` in at most `MOST_CLASSES` steps."""
+    # Legends print three significant figures, so a finer step would give two classes the same label.
+    finest = max((high - low) / MOST_CLASSES, max(abs(low), abs(high)) / 100)
+    decade = 10.0 ** math.floor(math.log10(finest))
+    for step in (decade * multiple for multiple in (1, 2, 5, 10, 20)):
+        first, last = math.floor(low / step + EDGE_TOLERANCE), math.ceil(high / step - EDGE_TOLERANCE)
+        if step >= finest * (1 - EDGE_TOLERANCE) and last - first <= MOST_CLASSES:
+            break
+    return [index * step for index in range(first, max(last, first + 1) + 1)]

@@ -1,0 +1,46 @@
+"""Colours shared by the QGIS styles, the maps and the charts.
+
+Each ramp darkens steadily, so its order survives colour blindness and a black-and-white printer. Weather is drawn in
+cool colours and what it does to assets in warm ones, so that the two can be read one above the other.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+Ramp = tuple[str, ...]
+
+ICE: Ramp = ("#d9ecf5", "#a9cfe8", "#82a9d9", "#7c7cc4", "#74489f", "#4a1766")
+LIKELIHOOD: Ramp = ("#eef6d5", "#bfe3c0", "#84c8bd", "#4ba3ba", "#2d73a6", "#234380")
+HARM: Ramp = ("#fbd561", "#f7a93b", "#ea7727", "#cc4222", "#98192b", "#520c24")
+BENEFIT: Ramp = ("#c5e59a", "#8bcb80", "#50a873", "#238067", "#0b4f4f")
+NEUTRAL: Ramp = ("#e6e2d8", "#b9b3a5", "#857f73", "#4a463f")
+
+#: Two classes below break-even in oranges, three above it in blues.
+BREAK_EVEN: Ramp = ("#b8500f", "#f3b664", "#9cc8e6", "#3f8ac4", "#143f7a")
+
+#: Classes with no order (Okabe and Ito, 2008).
+CATEGORIES: Ramp = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#f0e442", "#000000")
+
+NONE_FILL = "#fbfaf6"
+NONE_STROKE = "#a3abb3"
+UNKNOWN = "#8a8a8a"
+INK = "#1f2933"
+MUTED = "#5b6672"
+ACCENT = "#2d5f9a"
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    """Red, green and blue (0 to 255) of a `#rrggbb` colour."""
+    red, green, blue = bytes.fromhex(colour.removeprefix("#"))
+    return red, green, blue
+
+
+def sample(ramp: Ramp, count: int) -> Ramp:
+    """`count` colours from light to dark. One or two come from the middle, as the ends would overstate the contrast."""
+    margin = {1: 0.5, 2: 0.25, 3: 0.1}.get(count, 0.0)
+    positions = np.linspace(margin, 1 - margin, count)
+    anchors = np.linspace(0, 1, len(ramp))
+    channels = np.array([rgb(colour) for colour in ramp]).T
+    mixed = np.column_stack([np.interp(positions, anchors, channel) for channel in channels])
+    return tuple("#" + bytes(row.tolist()).hex() for row in mixed.round().astype(int))

@@ -1,0 +1,142 @@
+"""QGIS styles (QML) for the rasters and layers that the tools write."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+import pandas as pd
+
+from icegis.maps import palettes
+from icegis.maps.legends import Legend, LegendClass, legend_for
+from icegis.maps.symbols import Kind, Symbol, class_symbol, kinds_in, plain_symbol, unknown_symbol
+from icegis.maps.themes import default_field
+
+#: The oldest QGIS that the plugin supports; later ones read its styles unchanged.
+QGIS_VERSION = "3.22.0"
+
+#: Surfaces let a base map show through.
+SURFACE_OPACITY = 0.85
+
+_GEOMETRY_TYPES = {"marker": "Point", "line": "Line", "fill": "Polygon"}
+
+
+def raster_qml(bands: Mapping[str, tuple[float, float]]) -> str | None:
+    """The style of a raster, from each band's name and (least, greatest) value, in band order."""
+    if not bands:
+        return None
+    band = default_field(None, bands) or next(iter(bands))
+    legend = legend_for(band, bands[band])
+    root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology")
+    renderer = SubElement(
+        SubElement(root, "pipe"),
+        "rasterrenderer",
+        type="singlebandpseudocolor",
+        band=str(list(bands).index(band) + 1),
+        opacity=str(SURFACE_OPACITY),
+        alphaBand="-1",
+    )
+    shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip="0")
+    for entry in legend.classes:
+        SubElement(shader, "item", value=repr(entry.upper), label=entry.label, color=entry.colour, alpha="255")
+    return _document(root)
+
+
+def layer_qml(name: str, frame: pd.DataFrame) -> str | None:
+    """The style of the layer that a tool calls `name`; None for a table with no geometry."""
+    geometry = getattr(frame, "active_geometry_name", None)
+    kinds = kinds_in(frame[geometry].to_numpy()) if geometry else []
+    if not kinds:
+        return None
+    root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology")
+    field = drawn_field(name, frame)
+    if field is None:
+        root.append(_renderer({kind: [(name, "", plain_symbol(kind))] for kind in kinds}))
+        return _document(root)
+    values = numeric(frame[field])
+    legend = legend_for(field, values)
+    has_unknown = bool(np.isnan(values).any())
+    renderer = _renderer({kind: _rules(kind, legend, has_unknown) for kind in kinds}, legend.title)
+    renderer.set("enableorderby", "1")
+    SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="1", nullsFirst="1").text = _quoted(field)
+    root.append(renderer)
+    return _document(root)
+
+
+def drawn_field(name: str | None, frame: pd.DataFrame) -> str | None:
+    """The field that a layer is coloured by: the first with a theme and at least one value."""
+    return default_field(name, frame.columns, usable=lambda field: not np.isnan(numeric(frame[field])).all())
+
+
+def numeric(column: pd.Series) -> np.ndarray:
+    """A column as floats, NaN where it holds no number."""
+    return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def _rules(kind: Kind, legend: Legend, has_unknown: bool) -> list[tuple[str, str, Symbol]]:
+    """Label, filter and symbol of each class. Rules, unlike QGIS's graduated ranges, can show unknown values."""
+    rules = [(entry.label, _filter(legend.field, entry), class_symbol(kind, entry)) for entry in legend.classes]
+    if has_unknown:
+        rules.append(("Unknown", f"{_quoted(legend.field)} IS NULL", unknown_symbol(kind)))
+    return rules
+
+
+def _filter(field: str, entry: LegendClass) -> str:
+    column = _quoted(field)
+    ends = ((">=", entry.lower), ("<", entry.upper))
+    tests = [f"{column} {comparison} {end!r}" for comparison, end in ends if math.isfinite(end)]
+    return " AND ".join(tests) or f"{column} IS NOT NULL"
+
+
+def _quoted(field: str) -> str:
+    return '"' + field.replace('"', '""') + '"'
+
+
+def _renderer(rules: Mapping[Kind, list[tuple[str, str, Symbol]]], title: str = "") -> Element:
+    """A rule-based renderer. A rule with no symbol above each kind's classes serves as the legend's heading."""
+    renderer = Element("renderer-v2", type="RuleRenderer")
+    top = SubElement(renderer, "rules", key="top")
+    symbols = SubElement(renderer, "symbols")
+    for kind, entries in rules.items():
+        parent = SubElement(top, "rule", key=kind, label=title) if title or len(rules) > 1 else top
+        if len(rules) > 1:
+            parent.set("filter", f"geometry_type($geometry) = '{_GEOMETRY_TYPES[kind]}'")
+        for label, condition, symbol in entries:
+            key = str(len(symbols))
+            SubElement(parent, "rule", key=key, symbol=key, label=label, filter=condition)
+            symbols.append(_symbol(key, symbol))
+    return renderer
+
+
+def _symbol(key: str, symbol: Symbol) -> Element:
+    opacity = SURFACE_OPACITY if symbol.kind == "fill" else 1
+    element = Element("symbol", name=key, type=symbol.kind, alpha=str(opacity))
+    layer = SubElement(element, "layer", {"class": f"Simple{symbol.kind.title()}", "enabled": "1"})
+    options = SubElement(layer, "Option", type="Map")
+    for option, value in _symbol_options(symbol).items():
+        SubElement(options, "Option", type="QString", name=option, value=value)
+    return element
+
+
+def _symbol_options(symbol: Symbol) -> dict[str, str]:
+    """QGIS's properties for a symbol. Its default unit is the millimetre."""
+    colour, size = _rgba(symbol.colour), f"{symbol.size_mm:.2f}"
+    if symbol.kind == "line":
+        dashes = "dash" if symbol.unknown else "solid"
+        return {"line_color": colour, "line_width": size, "line_style": dashes, "capstyle": "round"}
+    if symbol.kind == "marker":
+        fill, outline = (_rgba("#ffffff"), colour) if symbol.unknown else (colour, _rgba(palettes.INK))
+        return {"name": "circle", "color": fill, "size": size, "outline_color": outline, "outline_width": "0.15"}
+    pattern = "b_diagonal" if symbol.unknown else "solid"
+    return {"color": colour, "style": pattern, "outline_color": _rgba(palettes.MUTED, 110), "outline_width": size}
+
+
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(map(str, (*palettes.rgb(colour), alpha)))
+
+
+def _document(root: Element) -> str:
+    indent(root)
+    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode") + "\n"

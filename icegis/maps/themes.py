@@ -1,0 +1,133 @@
+"""Which field of which output is drawn, in which classes and colours, and what the legend calls it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from icegis.maps import palettes, wording
+
+#: Metric suffix, its `--units us` twin, and metric units per US unit. Longer suffixes come first.
+US_TWINS = (
+    ("_kg_m", "_lb_ft", 1.48816394357),
+    ("_km2", "_mi2", 2.589988110336),
+    ("_km", "_mi", 1.609344),
+    ("_mm", "_in", 25.4),
+    ("_ms", "_mph", 0.44704),
+    ("_m", "_ft", 0.3048),
+)
+
+ICE_EDGES_MM = (2.54, 6.35, 12.7, 19.05, 25.4, 38.1)
+WIND_EDGES_MS = (6.7056, 11.176, 15.6464)
+
+
+@dataclass(frozen=True)
+class Theme:
+    """How one field is drawn.
+
+    Attributes:
+        title: Heading of the legend.
+        ramp: Colours from low to high.
+        quantity: How values are put into words.
+        edges: Fixed class edges in the field's metric unit. Without them, round edges are fitted to the values.
+        names: Words for each class in place of its range, one more than there are edges.
+        nothing: Words for a lowest class that means "none": values under the first fixed edge, or else zero.
+    """
+
+    title: str
+    ramp: palettes.Ramp = palettes.HARM
+    quantity: wording.Quantity = wording.NUMBER
+    edges: tuple[float, ...] = ()
+    names: tuple[str, ...] = ()
+    nothing: str | None = "None"
+
+
+def _ice(title: str, ramp: palettes.Ramp) -> Theme:
+    return Theme(title, ramp, wording.ICE, ICE_EDGES_MM, nothing="Under 0.10 in")
+
+
+def _spia(title: str, ramp: palettes.Ramp) -> Theme:
+    names = ("0  Little harm", "1  Isolated outages", "2  Scattered outages", "3  Outages for days")
+    names += ("4  Outages for a week or more", "5  Outages for weeks")
+    return Theme(title, ramp, edges=(0.5, 1.5, 2.5, 3.5, 4.5), names=names, nothing=names[0])
+
+
+def _likelihood(level: str) -> Theme:
+    return Theme(f"Storms a year at SPIA level {level}", palettes.LIKELIHOOD, wording.RATE)
+
+
+def _dollars(title: str, ramp: palettes.Ramp = palettes.HARM) -> Theme:
+    return Theme(title, ramp, wording.DOLLARS, nothing="$0")
+
+
+def _chance(title: str) -> Theme:
+    return Theme(title, palettes.HARM, wording.PERCENT, (0.001, 0.01, 0.05, 0.2, 0.5, 0.8), nothing="Under 0.1%")
+
+
+def _ratio(title: str) -> Theme:
+    names = ("Under 0.5", "0.5 – 1", "1 – 2 (pays for itself)", "2 – 4", "4 or more")
+    return Theme(title, palettes.BREAK_EVEN, edges=(0.5, 1, 2, 4), names=names, nothing=None)
+
+
+#: Themes by metric field or band name. Where an output's layer is not in `LAYER_FIELDS`, the first match is drawn.
+THEMES: dict[str, Theme] = {
+    "radial_ice_mm": _ice("Radial ice", palettes.ICE),
+    "risk_usd": _dollars("Expected loss a year"),
+    "risk_upper_usd": _dollars("Upper estimate of loss a year"),
+    "risk_life_usd": _dollars("Expected loss a year, with lives and injuries"),
+    "roi": _ratio("Losses avoided per dollar spent"),
+    "bcr": _ratio("Benefit-cost ratio"),
+    "avoided_usd": _dollars("Losses avoided", palettes.BENEFIT),
+    "score": Theme("Selection score", palettes.BENEFIT, nothing=None),
+    "p_fail": _chance("Chance of failure"),
+    "p_outage": _chance("Chance of losing power"),
+    "ice_max_mm": _ice("Thickest radial ice", palettes.HARM),
+    "ice_mean_mm": _ice("Mean radial ice", palettes.HARM),
+    "ice_mm": _ice("Radial ice", palettes.HARM),
+    "ice_min_mm": _ice("Radial ice", palettes.ICE),
+    "t3plus": _likelihood("3 or worse"),
+    "t3": _likelihood("3"),
+    "t4": _likelihood("4"),
+    "t5": _likelihood("5"),
+    "spia": _spia("SPIA level", palettes.HARM),
+    "wind_on_ice_ms": Theme("Highest wind on ice", palettes.LIKELIHOOD, wording.WIND, WIND_EDGES_MS, nothing=None),
+    "exposed_km": Theme("Line under ice", palettes.HARM, wording.LENGTH),
+    "exposed_km2": Theme("Area under ice", palettes.HARM, wording.AREA),
+    "storms_per_year": Theme("Ice storms a year", palettes.LIKELIHOOD),
+}
+
+#: The fields to try, in order, for each layer that a tool writes. A user's own columns may hold other themes' names.
+LAYER_FIELDS: dict[str, tuple[str, ...]] = {
+    "footprint": ("spia", "ice_min_mm"),
+    "assets": ("ice_max_mm", "ice_mm", "t3plus"),
+    "segments": ("p_fail", "ice_max_mm", "ice_mm", "t3plus"),
+    "summary": ("exposed_km", "exposed_km2", "ice_max_mm"),
+    "risk": ("risk_usd",),
+    "projects": ("roi", "bcr", "score"),
+    "corridors": ("p_fail",),
+    "buses": ("p_outage",),
+}
+
+
+def metric_name(field: str) -> tuple[str, float]:
+    """The metric spelling of a field name, and the factor that takes the field's values to that unit."""
+    for metric, us, factor in US_TWINS:
+        if field.endswith(us):
+            return field.removesuffix(us) + metric, factor
+    return field, 1.0
+
+
+def theme_for(field: str) -> Theme:
+    """The theme of a field in either unit system; one is made up from the name of a field that has none."""
+    name, _ = metric_name(field)
+    if name in THEMES:
+        return THEMES[name]
+    title, quantity = wording.describe_field(name)
+    return Theme(title, quantity=quantity)
+
+
+def default_field(layer: str | None, fields: Iterable[str], usable: Callable[[str], bool] = bool) -> str | None:
+    """The field to draw, spelt as in `fields`: the first known one that is `usable`, else the first known one."""
+    spelt = {metric_name(field)[0]: field for field in fields if isinstance(field, str)}
+    known = [spelt[name] for name in (*LAYER_FIELDS.get(layer or "", ()), *THEMES) if name in spelt]
+    return next(filter(usable, known), known[0] if known else None)

@@ -1,0 +1,106 @@
+"""Numbers and field names in a planner's words, US units first."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+
+def number(value: float, digits: int = 3) -> str:
+    """A number to `digits` significant figures with thousands separators; whole digits are never rounded away."""
+    if not math.isfinite(value):
+        return "unknown"
+    if value == 0:
+        return "0"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """How metric values of one kind are shown.
+
+    Attributes:
+        unit: Text after the number shown.
+        per_unit: Metric units in one unit shown.
+        metric_unit: The metric unit, where it is given in brackets as well.
+        prefix: Text before the number.
+        decimals: A fixed number of decimals, in place of three significant figures.
+    """
+
+    unit: str = ""
+    per_unit: float = 1.0
+    metric_unit: str = ""
+    prefix: str = ""
+    decimals: int | None = None
+
+    def bare(self, value: float) -> str:
+        """A metric value in the unit shown, without the unit's name."""
+        if not math.isfinite(value):
+            return "unknown"
+        shown = abs(value) / self.per_unit
+        digits = number(shown) if self.decimals is None else f"{shown:,.{self.decimals}f}"
+        return ("−" if value < 0 else "") + self.prefix + digits
+
+    def text(self, value: float) -> str:
+        """A metric value with the unit shown, such as `0.50 in`."""
+        return self.bare(value) + (self.unit if math.isfinite(value) else "")
+
+    def span(self, lower: float, upper: float) -> str:
+        """Words for the metric values from `lower` up to `upper`; either may be infinite."""
+        ends = [end for end in (lower, upper) if math.isfinite(end)]
+        words = " – ".join(map(self.bare, ends)) + self.unit
+        if lower == -math.inf:
+            words = f"Under {words}"
+        elif upper == math.inf:
+            words = f"{words} or more"
+        aside = self.aside(ends)
+        return f"{words}  ({aside})" if aside else words
+
+    def aside(self, ends: list[float]) -> str:
+        """The same values put another way."""
+        if not self.metric_unit:
+            return ""
+        return "–".join(number(end, 2) for end in ends) + self.metric_unit
+
+
+class Rate(Quantity):
+    """Events a year, with the return period beside them."""
+
+    def aside(self, ends: list[float]) -> str:
+        if min(ends) <= 0 or max(ends) > 1:
+            return ""
+        periods = dict.fromkeys(number(1 / end, 2) for end in reversed(ends))
+        return f"1 in {'–'.join(periods)} years"
+
+
+NUMBER = Quantity()
+RATE = Rate()
+PERCENT = Quantity("%", 0.01)
+DOLLARS = Quantity(prefix="$")
+ICE = Quantity(" in", 25.4, " mm", decimals=2)
+WIND = Quantity(" mph", 0.44704, " m/s")
+LENGTH = Quantity(" mi", 1.609344, " km")
+AREA = Quantity(" sq mi", 2.589988110336, " km²")
+
+QUANTITY_BY_SUFFIX = {
+    "_kg_m": Quantity(" lb/ft", 1.48816394357, " kg/m"),
+    "_km2": AREA,
+    "_km": LENGTH,
+    "_mm": ICE,
+    "_ms": WIND,
+    "_m": Quantity(" ft", 0.3048, " m"),
+    "_usd": DOLLARS,
+    "_mwh": Quantity(" MWh"),
+    "_mw": Quantity(" MW"),
+    "_kv": Quantity(" kV"),
+    "_h": Quantity(" h"),
+}
+
+
+def describe_field(name: str) -> tuple[str, Quantity]:
+    """A heading and a quantity from a metric field name: `unknown_km` is "Unknown", a length."""
+    suffix = next((suffix for suffix in QUANTITY_BY_SUFFIX if name.endswith(suffix)), "")
+    words = name.removesuffix(suffix).replace("_", " ").strip()
+    return words[:1].upper() + words[1:], QUANTITY_BY_SUFFIX.get(suffix, NUMBER)
