@@ -1,0 +1,69 @@
+"""The pressure-radius storm: a disc of rain and wind whose size follows from latitude and central pressure.
+
+Equations 1 to 5 of the transmission resilience study credited in docs/methods/storms.md.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from icegis.models.storms.sphere import arc_km
+from icegis.models.storms.tracks import SHARED_PARAMETERS, Parameter, Storms, Weather, dome, dot
+
+FILLING_HPA_H = 0.02 * 33.8639
+"""How fast the low fills: the paper's 0.02 inches of mercury an hour."""
+
+
+def radius_km(
+    pressure_hpa: ArrayLike,
+    lat: ArrayLike,
+    *,
+    intercept: float = 2.63,
+    per_hpa2: float = -5.086e-5,
+    per_degree: float = 0.0395,
+) -> np.ndarray:
+    """Storm radius from the central pressure deficit and the latitude in degrees (equation 2)."""
+    return np.exp(intercept + per_hpa2 * np.square(pressure_hpa) + per_degree * np.abs(lat))
+
+
+class PressureRadiusStorms(Storms):
+    """Storms that start at `lon`, `lat`.
+
+    The paper gives no shape inside the radius. Here rain falls off as 1 − (d / radius)², and the wind is
+    uniform and blows the way the storm travels. Outside the radius it is dry and calm.
+    """
+
+    MODEL = "pressure-radius"
+    ANCHOR = 0.0
+    PARAMETERS: ClassVar[Mapping[str, Parameter]] = SHARED_PARAMETERS | {
+        "wind_ms": Parameter(0, 150),  # mean wind
+        "pressure_hpa": Parameter(0, 150),  # central pressure deficit at the start
+        "coast_deg": Parameter(-360, 360, 0.0),  # bearing of the coastline
+        "radius_scale": Parameter(0.01, 50, 1.0),  # multiplies equation 2
+    }
+
+    def pressure_hpa(self, hours: ArrayLike) -> np.ndarray:
+        """Central pressure deficit, shape (n, T) (equation 1, held at zero once the low has filled)."""
+        crossing = np.radians(self._column("coast_deg") - self._column("heading_deg"))
+        filled = FILLING_HPA_H * (1 + np.sin(crossing)) * np.atleast_1d(hours)
+        return np.maximum(self._column("pressure_hpa") - filled, 0)
+
+    def rain_radius_km(self, hours: ArrayLike) -> np.ndarray:
+        _, lat = self.track(hours)
+        return self._column("radius_scale") * radius_km(self.pressure_hpa(hours), lat)
+
+    rain_reach_km = wind_reach_km = rain_radius_km
+
+    def _weather(self, points: np.ndarray, hours: np.ndarray, rows: np.ndarray, components: bool) -> Weather:
+        shape = dome(arc_km(dot(points, self.centres(hours), rows)) / self.rain_radius_km(hours)[rows])
+        rain = self.centre_rain_mm_h(hours)[rows] * shape
+        wind = self._column("wind_ms")[rows] * (shape > 0)
+        gust_factor = self._column("gust_factor")[rows]
+        if not components:
+            return Weather(rain, wind, gust_factor)
+        heading = np.radians(self.heading_deg(hours))
+        return Weather(rain, wind, gust_factor, wind * np.sin(heading)[rows], wind * np.cos(heading)[rows])
