@@ -157,7 +157,10 @@ def _covered_shares(
     va, vb = (np.clip(v0[edge] + share * (v1 - v0)[edge], 0, grid.height) for share in (start, end))
     column = np.minimum((ua + ub) // 2, grid.width - 1).astype(np.intp)
     row = np.minimum((va + vb) // 2, grid.height - 1).astype(np.intp)
-    drop = _share_above(vb, row, grid) - _share_above(va, row, grid)
+    above_a, above_middle, above_b = (_share_above(v, row, grid) for v in (va, (va + vb) / 2, vb))
+    drop = above_b - above_a
+    # The ground west of the piece within its cell, by Simpson's rule.
+    west_of = drop * ((ua + ub) / 2 - column) + (ub - ua) * (above_a + above_b - 2 * above_middle) / 3
 
     cells = grid.width * grid.height
     key, slot = np.unique(owner[edge] * cells + row * grid.width + column, return_inverse=True)
@@ -166,7 +169,7 @@ def _covered_shares(
     opens_row = np.diff(key // grid.width, prepend=-1) != 0
     # Each row closes to zero; restarting there keeps the rounding error of one polygon out of the next.
     still_open -= (still_open - drops)[opens_row][np.cumsum(opens_row) - 1]
-    on_boundary = still_open - np.bincount(slot, drop * ((ua + ub) / 2 - column))
+    on_boundary = still_open - np.bincount(slot, west_of)
 
     gaps = np.where(~np.roll(opens_row, -1) & (still_open > 1e-13), np.roll(key, -1) - key - 1, 0)
     _check_size(len(key) + int(gaps.sum()))
