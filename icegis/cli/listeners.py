@@ -1,0 +1,103 @@
+"""The two ways the command line shows a run: for a person at a terminal, and as JSON lines for a program."""
+
+import json
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import click
+
+from icegis import journal
+
+_PREFIXES = {"warning": ("Warning: ", "yellow"), "error": ("Error: ", "red"), "assumption": ("Assumed: ", "cyan")}
+_BAR_AFTER_S = 0.5
+_JSON_EVERY_S = 0.1
+
+
+class Terminal(journal.Listener):
+    """Findings and written files go to standard output; everything else, bars included, to standard error."""
+
+    def __init__(self, *, quiet: bool) -> None:
+        self._quiet = quiet
+        self._said: set[str] = set()
+        self._started: dict[str, float] = {}
+        self._tasks: dict[str, Any] = {}
+        self._bars: Any = None
+
+    def message(self, kind: str, text: str) -> None:
+        if text in self._said or (self._quiet and kind not in ("warning", "error")):
+            return
+        if kind == "assumption":  # each step of a chain inherits them
+            self._said.add(text)
+        prefix, colour = _PREFIXES.get(kind, ("", None))
+        self._print(click.style(prefix, fg=colour) + text, to_error=kind != "finding")
+
+    def output(self, path: Path, kind: str, layer: str | None) -> None:
+        if not self._quiet:
+            self._print(f"Wrote {path}" + (f":{layer}" if layer else ""), to_error=False)
+
+    def _print(self, text: str, *, to_error: bool) -> None:
+        if self._bars:
+            self._bars.stop()
+        click.echo(text, err=to_error)
+        if self._bars:
+            self._bars.start()
+
+    def progress(self, label: str, done: float, total: float) -> None:
+        started = self._started.setdefault(label, time.monotonic())
+        if self._quiet or time.monotonic() - started < _BAR_AFTER_S or not sys.stderr.isatty():
+            return
+        if self._bars is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self._bars = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+            self._bars.start()
+        if label not in self._tasks:
+            self._tasks[label] = self._bars.add_task(label.replace("[", r"\["), total=total)
+        self._bars.update(self._tasks[label], completed=done, total=total)
+
+    def finished(self, label: str) -> None:
+        self._started.pop(label, None)
+        if label in self._tasks:
+            self._bars.remove_task(self._tasks.pop(label))
+        if not self._tasks:
+            self.close()
+
+    def close(self) -> None:
+        """Take the bars off the screen."""
+        if self._bars:
+            self._bars.stop()
+            self._bars = None
+
+    def done(self) -> None:
+        """A terminal needs no word that the run has ended."""
+
+
+class JsonLines(journal.Listener):
+    """One JSON object a line on standard output, each with an `event` key."""
+
+    def __init__(self) -> None:
+        self._last_progress = 0.0
+
+    def _emit(self, event: str, **fields: Any) -> None:
+        click.echo(json.dumps({"event": event, **fields}))
+
+    def message(self, kind: str, text: str) -> None:
+        self._emit(kind, message=text)
+
+    def output(self, path: Path, kind: str, layer: str | None) -> None:
+        self._emit("output", path=str(path.absolute()), kind=kind, layer=layer)
+
+    def progress(self, label: str, done: float, total: float) -> None:
+        if done in (0, total) or time.monotonic() - self._last_progress >= _JSON_EVERY_S:
+            self._last_progress = time.monotonic()
+            self._emit("progress", label=label, done=done, total=total)
+
+    def close(self) -> None:
+        """There is nothing to take off the screen."""
+
+    def done(self) -> None:
+        """Say that the run succeeded."""
+        self._emit("done")

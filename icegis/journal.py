@@ -1,0 +1,137 @@
+"""What a run tells its user: notes, warnings, assumptions, findings and progress.
+
+Each message goes to the current listener at once. Warnings, assumptions and findings are also kept for the
+record that every output carries.
+"""
+
+import logging
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from icegis.errors import IcegisWarning
+
+
+@dataclass
+class Entries:
+    """What one tool has said so far."""
+
+    assumptions: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+
+
+class Listener:
+    """Receives a run's messages. This one serves Python callers, through `warnings` and `logging`."""
+
+    def message(self, kind: str, text: str) -> None:
+        """Take a note, warning, assumption or finding."""
+        if kind == "warning":
+            warnings.warn(text, IcegisWarning, stacklevel=4)
+        else:
+            logging.getLogger("icegis").info("%s: %s", kind, text)
+
+    def progress(self, label: str, done: float, total: float) -> None:
+        """Take the state of a long step."""
+
+    def finished(self, label: str) -> None:
+        """Learn that a long step has ended, whether or not it reached its total."""
+
+    def output(self, path: Path, kind: str, layer: str | None) -> None:
+        """Learn that a raster, vector, table or other file has been written."""
+        logging.getLogger("icegis").info("wrote %s", path if layer is None else f"{path}:{layer}")
+
+
+_PYTHON_LISTENER = Listener()
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_entries: ContextVar[Entries | None] = ContextVar("entries", default=None)
+
+
+def listener() -> Listener:
+    """The listener in force."""
+    return _listener.get() or _PYTHON_LISTENER
+
+
+@contextmanager
+def listening(new: Listener) -> Iterator[None]:
+    """Send messages to `new` inside the block."""
+    token = _listener.set(new)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def recording() -> Iterator[Entries]:
+    """Keep what is said inside the block, apart from what any enclosing tool has said."""
+    entries = Entries()
+    token = _entries.set(entries)
+    try:
+        yield entries
+    finally:
+        _entries.reset(token)
+
+
+def _current() -> Entries:
+    return _entries.get() or Entries()
+
+
+def note(text: str) -> None:
+    """Say what was understood or done. Notes are not stored."""
+    listener().message("note", text)
+
+
+def warn(text: str) -> None:
+    """Say that something may make the result misleading."""
+    _say_once("warning", text, _current().warnings)
+
+
+def finding(text: str) -> None:
+    """State a headline result in plain words."""
+    _say_once("finding", text, _current().findings)
+
+
+def _say_once(kind: str, text: str, said: list[str]) -> None:
+    if text not in said:
+        said.append(text)
+        listener().message(kind, text)
+
+
+def assume(key: str, text: str) -> None:
+    """Declare an assumed or built-in value that the result rests on. A second one under a key is kept beside it."""
+    assumptions = _current().assumptions
+    if text in assumptions.values():
+        return
+    name, count = key, 1
+    while name in assumptions:
+        count += 1
+        name = f"{key}_{count}"
+    assumptions[name] = text
+    listener().message("assumption", text)
+
+
+def output(path: Path, kind: str, layer: str | None = None) -> None:
+    """Announce a finished output. `kind` is raster, vector, table or file."""
+    listener().output(path, kind, layer)
+
+
+@contextmanager
+def progress(label: str, total: float) -> Iterator[Callable[..., None]]:
+    """Report on a long step. Call the yielded function with the amount just done (one by default)."""
+    target = listener()
+    done = 0.0
+
+    def advance(amount: float = 1) -> None:
+        nonlocal done
+        done += float(amount)
+        target.progress(label, done, float(total))
+
+    advance(0)
+    try:
+        yield advance
+    finally:
+        target.finished(label)

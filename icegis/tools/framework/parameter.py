@@ -1,0 +1,192 @@
+"""One parameter of a tool: read from its annotation, and able to check a value given in any front end."""
+
+from __future__ import annotations
+
+import glob
+import math
+import os
+import types
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from icegis.errors import InputError
+from icegis.io import sources
+from icegis.tools.framework.kinds import ADVANCED, Field, Kind, Range
+
+FILE_KINDS = ("layer", "raster", "hazard", "file", "files")
+"""Kinds whose text is always a path."""
+INPUT_KINDS = (*FILE_KINDS, "text_or_file", "area")
+"""Kinds whose text may be a path."""
+
+_PLAIN_KINDS: dict[Any, str] = {bool: "boolean", int: "integer", float: "number", str: "text"}
+_LIST_KINDS: dict[Any, str] = {float: "numbers", int: "integers", str: "texts"}
+_ITEM_KINDS = {"numbers": "number", "integers": "integer", "texts": "text"}
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_UNITS = {
+    "kg_m": "kg/m",
+    "mm_h": "mm/h",
+    "km_h": "km/h",
+    "mm": "mm",
+    "in": "in",
+    "m": "m",
+    "km": "km",
+    "mi": "mi",
+    "ms": "m/s",
+    "mph": "mph",
+    "c": "°C",
+    "deg": "degrees",
+    "h": "hours",
+    "hours": "hours",
+    "days": "days",
+    "years": "years",
+    "usd": "US dollars",
+    "mw": "MW",
+    "mva": "MVA",
+    "kv": "kV",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What every front end needs to know about a parameter."""
+
+    name: str
+    kind: str
+    help: str
+    required: bool = False
+    default: Any = None
+    positional: bool = False
+    advanced: bool = False
+    choices: tuple[Any, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+    exclusive: bool = False
+    parent: str | None = None
+
+    @property
+    def flag(self) -> str:
+        """The parameter as the command line spells it."""
+        return self.name.upper() if self.positional else "--" + self.name.replace("_", "-")
+
+    @property
+    def unit(self) -> str | None:
+        """The unit that a number's name ends in."""
+        if self.kind not in ("number", "integer", "numbers", "integers") or "_per_" in self.name:
+            return None
+        return next((unit for suffix, unit in _UNITS.items() if self.name.endswith(f"_{suffix}")), None)
+
+    def describe(self) -> dict[str, Any]:
+        """The declaration as plain data."""
+        return {**asdict(self), "flag": self.flag, "unit": self.unit}
+
+    def convert(self, value: Any) -> Any:
+        """Return the value as the tool takes it, or raise InputError. Files are not opened."""
+        if value is None or (self.kind == "files" and isinstance(value, list | tuple) and not value):
+            if self.required:
+                raise InputError(f"{self.flag} is required. {self.help}")
+            return self.default
+        if self.kind == "files":
+            return _expand(value)
+        if self.kind in _ITEM_KINDS:
+            return tuple(self._scalar(item, _ITEM_KINDS[self.kind]) for item in _items(value))
+        return self._scalar(value, self.kind)
+
+    def inputs(self, value: Any) -> list[Any]:
+        """The paths and objects that a converted value may stand for."""
+        if value is None or self.kind not in INPUT_KINDS:
+            return []
+        return list(value) if self.kind == "files" else [value]
+
+    def _scalar(self, value: Any, kind: str) -> Any:
+        if kind in ("number", "integer"):
+            return self._number(value, whole=kind == "integer")
+        if kind == "boolean":
+            return self._pick(value, _TRUTHS, "true or false")
+        if kind == "choice":
+            options = {str(choice).lower(): choice for choice in self.choices}
+            return self._pick(value, options, "one of " + ", ".join(map(str, self.choices)))
+        if kind in ("text", "field"):
+            return str(value)
+        if kind == "output" and not sources.is_path(value):
+            raise InputError(f"{self.flag} must be a path, not {value!r}.")
+        return os.fspath(value) if sources.is_path(value) else value
+
+    def _pick(self, value: Any, options: dict[str, Any], wanted: str) -> Any:
+        try:
+            return options[str(value).strip().lower()]
+        except KeyError:
+            raise InputError(f"{self.flag} must be {wanted}, not {value!r}.") from None
+
+    def _number(self, value: Any, *, whole: bool) -> float:
+        try:
+            number = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError):
+            number = math.nan
+        if not math.isfinite(number) or (whole and not number.is_integer()):
+            wanted = "a whole number such as 1200" if whole else "a number such as 1200.5"
+            raise InputError(f"{self.flag} must be {wanted}, not {value!r}.")
+        if self.minimum is not None and (number < self.minimum or (self.exclusive and number == self.minimum)):
+            bound = "above" if self.exclusive else "at least"
+            raise InputError(f"{self.flag} must be {bound} {self.minimum:,.10g}, not {number:,.10g}.")
+        if self.maximum is not None and number > self.maximum:
+            raise InputError(f"{self.flag} must be at most {self.maximum:,.10g}, not {number:,.10g}.")
+        if whole:
+            # A large seed would lose digits on its way through a float.
+            return int(value) if str(value).strip().isdigit() else int(number)
+        return number
+
+
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",") if item.strip()]
+    return list(value) if hasattr(value, "__iter__") else [value]
+
+
+def _expand(value: Any) -> list[Any]:
+    """Expand wildcards, as Windows shells and study files leave that to us."""
+    found: list[Any] = []
+    for item in value if isinstance(value, list | tuple) else [value]:
+        if not sources.is_path(item):
+            found.append(item)
+        elif Path(item).exists():
+            found.append(os.fspath(item))
+        else:
+            found.extend(sorted(glob.glob(os.fspath(item))) or [os.fspath(item)])
+    return found
+
+
+def unwrap(annotation: Any) -> tuple[Any, list[Any]]:
+    """Split an annotation into its bare type and its markers, dropping `| None`."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        bare, markers = unwrap(arguments[0])
+        return bare, [*markers, *arguments[1:]]
+    if origin in (Union, types.UnionType):
+        members = [member for member in arguments if member is not type(None)]
+        if len(members) == 1:
+            return unwrap(members[0])
+    return annotation, []
+
+
+def from_annotation(name: str, annotation: Any, **facts: Any) -> Parameter:
+    """Build a parameter from its annotation and the facts that the signature and docstring give."""
+    bare, markers = unwrap(annotation)
+    if get_origin(bare) is Literal:
+        facts.update(kind="choice", choices=get_args(bare))
+    elif get_origin(bare) is tuple:
+        facts.update(kind=_LIST_KINDS.get(get_args(bare)[0]))
+    else:
+        facts.update(kind=_PLAIN_KINDS.get(bare))
+    for marker in markers:
+        if isinstance(marker, Kind):
+            facts.update(kind=marker.name)
+        elif isinstance(marker, Range):
+            facts.update(asdict(marker))
+        elif isinstance(marker, Field):
+            facts.update(kind="field", parent=marker.parent)
+        elif marker == ADVANCED:
+            facts.update(advanced=True)
+    if facts["kind"] is None:
+        raise TypeError(f"parameter {name!r} has a type that no front end can show: {annotation}")
+    return Parameter(name, **facts)
