@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from icegis.io.units import metric_field
 from icegis.maps import palettes
-from icegis.maps.themes import Theme, metric_name, theme_for
+from icegis.maps.themes import Theme, theme_for
 
 MOST_CLASSES = 6
 
@@ -50,11 +51,16 @@ class Legend:
         positions = np.searchsorted([entry.lower for entry in self.classes[1:]], values, side="right")
         return np.where(np.isnan(values), -1, positions)
 
+    def between(self, positions: NDArray[np.intp]) -> tuple[LegendClass, ...]:
+        """The classes from the lowest to the highest of these positions."""
+        known = positions[positions >= 0]
+        return self.classes[known.min() : known.max() + 1] if known.size else ()
+
 
 def legend_for(field: str, values: ArrayLike) -> Legend:
     """The legend of a field. Fitted classes depend only on the least and greatest of `values`."""
     theme = theme_for(field)
-    _, to_metric = metric_name(field)
+    _, to_metric = metric_field(field)
     edges, labels, has_empty = _fixed(theme) if theme.edges else _fitted(theme, np.asarray(values, float) * to_metric)
     coloured = len(labels) - has_empty
     colours = (palettes.NONE_FILL,) * has_empty + palettes.sample(theme.ramp, coloured)

@@ -57,8 +57,7 @@ def layer_qml(name: str, frame: pd.DataFrame) -> str | None:
         return _document(root)
     values = numeric(frame[field])
     legend = legend_for(field, values)
-    has_unknown = bool(np.isnan(values).any())
-    renderer = _renderer({kind: _rules(kind, legend, has_unknown) for kind in kinds}, legend.title)
+    renderer = _renderer({kind: _rules(kind, legend, values) for kind in kinds}, legend.title)
     renderer.set("enableorderby", "1")
     SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="1", nullsFirst="1").text = _quoted(field)
     root.append(renderer)
@@ -75,10 +74,12 @@ def numeric(column: pd.Series) -> np.ndarray:
     return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
 
-def _rules(kind: Kind, legend: Legend, has_unknown: bool) -> list[tuple[str, str, Symbol]]:
+def _rules(kind: Kind, legend: Legend, values: np.ndarray) -> list[tuple[str, str, Symbol]]:
     """Label, filter and symbol of each class. Rules, unlike QGIS's graduated ranges, can show unknown values."""
-    rules = [(entry.label, _filter(legend.field, entry), class_symbol(kind, entry)) for entry in legend.classes]
-    if has_unknown:
+    rules = [
+        (entry.label, _filter(legend.field, entry), class_symbol(kind, entry, len(values))) for entry in legend.classes
+    ]
+    if np.isnan(values).any():
         rules.append(("Unknown", f"{_quoted(legend.field)} IS NULL", unknown_symbol(kind)))
     return rules
 
@@ -129,6 +130,8 @@ def _symbol_options(symbol: Symbol) -> dict[str, str]:
     if symbol.kind == "marker":
         fill, outline = (_rgba("#ffffff"), colour) if symbol.unknown else (colour, _rgba(palettes.INK))
         return {"name": "circle", "color": fill, "size": size, "outline_color": outline, "outline_width": "0.15"}
+    if symbol.see_through:
+        return {"color": _rgba(symbol.colour, 40), "outline_color": colour, "outline_width": size}
     pattern = "b_diagonal" if symbol.unknown else "solid"
     return {"color": colour, "style": pattern, "outline_color": _rgba(palettes.MUTED, 110), "outline_width": size}
 

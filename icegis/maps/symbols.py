@@ -27,20 +27,24 @@ class Symbol:
         colour: Of the fill, the line or the marker.
         size_mm: Width of a line or of a polygon's outline, or a marker's diameter.
         unknown: Drawn hatched, dashed or hollow, so that unknown never looks like none.
+        see_through: A polygon is only tinted, so that what lies under it shows.
     """
 
     kind: Kind
     colour: str
     size_mm: float
     unknown: bool = False
+    see_through: bool = False
 
 
-def class_symbol(kind: Kind, entry: LegendClass) -> Symbol:
-    """Worse classes are heavier as well as darker."""
+def class_symbol(kind: Kind, entry: LegendClass, features: int = 0) -> Symbol:
+    """Worse classes are heavier as well as darker. A few features are drawn bold, and thousands fine."""
     if kind == "fill":
         return Symbol(kind, entry.colour, 0.1)
     colour = palettes.NONE_STROKE if entry.empty else entry.colour
-    return Symbol(kind, colour, 0.2 + 0.7 * entry.weight if kind == "line" else 1.2 + 2.2 * entry.weight)
+    size_mm = 0.2 + 0.6 * entry.weight if kind == "line" else 1.3 + 1.9 * entry.weight
+    boldness = np.interp(np.log10(max(features, 1)), [1, 2, 4], [2.0 if kind == "line" else 1.3, 1.1, 0.6])
+    return Symbol(kind, colour, size_mm * float(boldness))
 
 
 def unknown_symbol(kind: Kind) -> Symbol:
@@ -48,9 +52,10 @@ def unknown_symbol(kind: Kind) -> Symbol:
     return Symbol(kind, palettes.UNKNOWN, {"fill": 0.1, "line": 0.25, "marker": 1.6}[kind], unknown=True)
 
 
-def plain_symbol(kind: Kind, colour: str = palettes.ACCENT) -> Symbol:
+def plain_symbol(kind: Kind, colour: str = palettes.ACCENT, boldness: float = 1.0) -> Symbol:
     """For a layer that is drawn in one colour."""
-    return Symbol(kind, colour, {"fill": 0.2, "line": 0.5, "marker": 2.2}[kind])
+    size_mm = {"fill": 0.3 * boldness, "line": 0.45 * boldness, "marker": 1.8 * boldness}[kind]
+    return Symbol(kind, colour, size_mm, see_through=True)
 
 
 def dimensions(geometries: ArrayLike) -> NDArray[np.intp]:

@@ -5,17 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from icegis.io.units import metric_field
 from icegis.maps import palettes, wording
-
-#: Metric suffix, its `--units us` twin, and metric units per US unit. Longer suffixes come first.
-US_TWINS = (
-    ("_kg_m", "_lb_ft", 1.48816394357),
-    ("_km2", "_mi2", 2.589988110336),
-    ("_km", "_mi", 1.609344),
-    ("_mm", "_in", 25.4),
-    ("_ms", "_mph", 0.44704),
-    ("_m", "_ft", 0.3048),
-)
 
 ICE_EDGES_MM = (2.54, 6.35, 12.7, 19.05, 25.4, 38.1)
 WIND_EDGES_MS = (6.7056, 11.176, 15.6464)
@@ -109,17 +100,9 @@ LAYER_FIELDS: dict[str, tuple[str, ...]] = {
 }
 
 
-def metric_name(field: str) -> tuple[str, float]:
-    """The metric spelling of a field name, and the factor that takes the field's values to that unit."""
-    for metric, us, factor in US_TWINS:
-        if field.endswith(us):
-            return field.removesuffix(us) + metric, factor
-    return field, 1.0
-
-
 def theme_for(field: str) -> Theme:
     """The theme of a field in either unit system; one is made up from the name of a field that has none."""
-    name, _ = metric_name(field)
+    name, _ = metric_field(field)
     if name in THEMES:
         return THEMES[name]
     title, quantity = wording.describe_field(name)
@@ -128,6 +111,6 @@ def theme_for(field: str) -> Theme:
 
 def default_field(layer: str | None, fields: Iterable[str], usable: Callable[[str], bool] = bool) -> str | None:
     """The field to draw, spelt as in `fields`: the first known one that is `usable`, else the first known one."""
-    spelt = {metric_name(field)[0]: field for field in fields if isinstance(field, str)}
+    spelt = {metric_field(field)[0]: field for field in fields if isinstance(field, str)}
     known = [spelt[name] for name in (*LAYER_FIELDS.get(layer or "", ()), *THEMES) if name in spelt]
     return next(filter(usable, known), known[0] if known else None)

@@ -1,0 +1,193 @@
+"""The two things that a map can show: a raster band, and features coloured by a field."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+from affine import Affine
+from numpy.typing import NDArray
+from rasterio.warp import Resampling, reproject
+
+from icegis.maps import palettes
+from icegis.maps.canvas import Canvas
+from icegis.maps.furniture import Key
+from icegis.maps.legends import Legend
+from icegis.maps.symbols import KINDS, Kind, Symbol, class_symbol, dimensions, plain_symbol, unknown_symbol
+from icegis.maps.view import View
+from icegis.spatial import geodesy
+from icegis.spatial.grid import LONLAT, Grid
+
+Geometries = NDArray[np.object_]
+
+#: A shape smaller than this on paper is drawn as a marker, unless it is a piece of a network or of a mosaic.
+SMALLEST_SHAPE_IN = 0.05
+MOST_SEPARATE_LINES = 50
+
+#: Cells with no value are veiled in grey, which sets them apart from cells with no ice.
+_VEIL = (110, 110, 110, 40)
+_VEILED_LAND = "#dcdbd6"
+
+
+@dataclass(frozen=True)
+class Surface:
+    """One band of a raster, with NaN for unknown. `subject` is the legend's second line."""
+
+    subject: str
+    legend: Legend
+    values: NDArray[np.floating[Any]]
+    grid: Grid
+    record: dict[str, Any] = field(default_factory=dict)
+
+    #: Surfaces lie under all features.
+    level = 0
+
+    def extent(self) -> Geometries:
+        """Boxes in longitude and latitude over the known cells, a strip of rows each."""
+        known = np.isfinite(self.values)
+        if not known.any():
+            known = ~known
+        boxes = []
+        for rows in np.array_split(np.flatnonzero(known.any(axis=1)), 64):
+            if len(rows):
+                columns = np.flatnonzero(known[rows[0] : rows[-1] + 1].any(axis=0))
+                west, east = self.grid.transform.c + self.grid.transform.a * np.array([columns[0], columns[-1] + 1])
+                north, south = self.grid.transform.f + self.grid.transform.e * np.array([rows[0], rows[-1] + 1])
+                boxes.append(shapely.segmentize(shapely.box(west, south, east, north), (east - west) / 16))
+        outline = geodesy.reproject(np.array(boxes), self.grid.crs, LONLAT)
+        return shapely.transform(outline, lambda x, y: (x, np.clip(y, -90, 90)), interleaved=False)
+
+    def covers(self, areas: Geometries) -> NDArray[np.bool_]:
+        """Which areas have a known value at their middle."""
+        x, y = shapely.get_coordinates(shapely.point_on_surface(areas)).T
+        rows, columns, inside = self.grid.cells(*geodesy.project(x, y, LONLAT, self.grid.crs))
+        return inside & np.isfinite(self.values[rows, columns])
+
+    def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
+        """Each pixel takes the class of the cell under it; values are never blended."""
+        pixels = np.full((round(view.height_in * dpi), round(view.width_in * dpi)), np.nan, self.values.dtype)
+        west, south, east, north = view.bounds
+        reproject(
+            self.values,
+            pixels,
+            src_transform=self.grid.transform,
+            src_crs=self.grid.crs.to_wkt(),
+            src_nodata=np.nan,
+            dst_transform=Affine((east - west) / pixels.shape[1], 0, west, 0, (south - north) / len(pixels), north),
+            dst_crs=view.crs.to_wkt(),
+            dst_nodata=np.nan,
+            resampling=Resampling.nearest,
+        )
+        colours = [(*palettes.rgb(entry.colour), 255) for entry in self.legend.classes]
+        canvas.image(np.array([*colours, _VEIL], np.uint8)[self.legend.classify(pixels)])
+        ends = self.legend.classify([np.fmin.reduce(self.values, None), np.fmax.reduce(self.values, None)])
+        entries = [(entry.label, class_symbol("fill", entry)) for entry in self.legend.between(ends)]
+        if np.isnan(pixels).any():
+            entries.append(("No data", Symbol("fill", _VEILED_LAND, 0.1)))
+        return Key(self.legend.title, self.subject, tuple(entries))
+
+
+@dataclass(frozen=True)
+class Features:
+    """Geometries in longitude and latitude.
+
+    Attributes:
+        subject: What they are: the legend's second line, or its only one.
+        geometries: None of them missing or empty.
+        legend: Without one, all are drawn with `plain`.
+        classes: Each feature's position in the legend, -1 for unknown.
+        labels: Text to put beside the features; the first get the best places.
+        colour: For a layer with no legend.
+        boldness: Multiplies the width of a plain layer's lines and markers.
+        record: The provenance of an icegis output.
+    """
+
+    subject: str
+    geometries: Geometries
+    legend: Legend | None = None
+    classes: NDArray[np.intp] | None = None
+    labels: NDArray[np.object_] | None = None
+    colour: str = palettes.ACCENT
+    boldness: float = 1.0
+    record: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def level(self) -> int:
+        """1 for coloured areas, which go under the boundaries; then outlines, lines and points."""
+        dimension = int(dimensions(self.geometries).max(initial=0))
+        return 1 if dimension == 2 and self.legend else 4 - dimension
+
+    def extent(self) -> Geometries:
+        """The features that have a value, or all of them if none has."""
+        if self.classes is None or (self.classes < 0).all():
+            return self.geometries
+        return self.geometries[self.classes >= 0]
+
+    def covers(self, areas: Geometries) -> NDArray[np.bool_]:
+        """Which areas hold some part of a feature that has a value. To touch one is not enough."""
+        shrunk = shapely.buffer(areas, -1e-4, quad_segs=1)
+        found, _ = shapely.STRtree(self.extent()).query(shrunk, predicate="intersects")
+        return np.isin(np.arange(len(areas)), found)
+
+    def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
+        """Draw class by class, so that the worst lies on top."""
+        rows, shapes = view.project(self.geometries)
+        shapes = self._visible_at_scale(shapes)
+        classes = np.zeros(len(rows), int) if self.classes is None else self.classes[rows]
+        counts = np.zeros(3)
+        for dimension in (2, 1, 0):
+            parts, owner = geodesy.single_parts(shapes, dimension)
+            counts[dimension] = len(np.unique(owner))
+            for position in np.unique(classes[owner]):
+                symbol = self._symbol(KINDS[dimension], position)
+                if symbol.kind == "line" and not symbol.unknown and symbol.colour != palettes.NONE_STROKE:
+                    canvas.symbol(parts[classes[owner] == position], Symbol("line", "#ffffff", symbol.size_mm + 0.2))
+                canvas.symbol(parts[classes[owner] == position], symbol)
+        commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
+        return self._key(KINDS[commonest], has_unknown=bool((classes < 0).any()))
+
+    def draw_labels(self, canvas: Canvas, view: View) -> None:
+        """Name as many features as there is room for."""
+        if self.labels is None:
+            return
+        rows, shapes = view.project(self.geometries)
+        anchors = shapely.get_coordinates(shapely.point_on_surface(shapes))
+        for text, (x, y), dimension in zip(self.labels[rows], anchors, dimensions(shapes), strict=True):
+            if text:
+                canvas.label(x, y, text, 7, gap_in=None if dimension == 2 else 0.09, weight="bold")
+
+    def _visible_at_scale(self, shapes: Geometries) -> Geometries:
+        left, bottom, right, top = shapely.bounds(shapes).T
+        tiny = np.hypot(right - left, top - bottom) < SMALLEST_SHAPE_IN
+        is_area = dimensions(shapes) == 2
+        mosaic = (is_area & ~tiny).any() and bool(self.legend)
+        replace = tiny & np.where(is_area, not mosaic, len(self.geometries) <= MOST_SEPARATE_LINES)
+        return np.where(replace, shapely.centroid(shapes), shapes)
+
+    def _symbol(self, kind: Kind, position: int) -> Symbol:
+        if self.legend is None:
+            return plain_symbol(kind, self.colour, self.boldness)
+        if position < 0:
+            return unknown_symbol(kind)
+        return class_symbol(kind, self.legend.classes[position], len(self.geometries))
+
+    def _key(self, kind: Kind, *, has_unknown: bool) -> Key:
+        if self.legend is None or self.classes is None:
+            return Key("", "", ((self.subject, self._symbol(kind, 0)),))
+        shown = self.legend.between(self.classes)
+        entries = [(entry.label, class_symbol(kind, entry, len(self.geometries))) for entry in shown]
+        if has_unknown:
+            entries.append(("Unknown", unknown_symbol(kind)))
+        return Key(self.legend.title, self.subject, tuple(entries))
+
+
+MapLayer = Surface | Features
+
+
+def main_extent(layers: list[MapLayer]) -> Geometries:
+    """What a map is about: its coloured lines and points, or else its coloured areas, or else everything."""
+    coloured = [layer for layer in layers if layer.legend]
+    chosen = [layer for layer in coloured if layer.level > 2] or coloured or layers
+    return np.concatenate([layer.extent() for layer in chosen])

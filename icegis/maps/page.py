@@ -1,0 +1,159 @@
+"""Lay out one map: title, map frame, legend, findings, and the caveats and sources under it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pyproj
+import shapely
+from matplotlib.figure import Figure
+
+from icegis.maps import basemap, furniture, palettes
+from icegis.maps.canvas import Box, Canvas, line_height_in
+from icegis.maps.figures import DPI, house_style, wrap
+from icegis.maps.layers import Features, Geometries, MapLayer, main_extent
+from icegis.maps.view import MARGIN, View
+
+#: Width and height in landscape.
+PAPERS_IN = {"letter": (11.0, 8.5), "tabloid": (17.0, 11.0), "a4": (11.69, 8.27), "a3": (16.54, 11.69)}
+
+PANEL_IN = 2.3
+_GUTTER_IN = 0.2
+_INSET_IN = 1.45
+_NOTE_PT = 6.5
+_MOST_NOTE_ROWS = 9
+
+#: Closer maps than this get an inset that says where they are.
+INSET_KM_PER_INCH = 30
+
+
+@dataclass(frozen=True)
+class Page:
+    """Everything about a map but its layers. Parts that are left empty take no room.
+
+    Attributes:
+        size_in: Width and height of the paper.
+        margin_in: Blank paper on each side.
+        title: The heading.
+        subtitle: One line under it.
+        findings: Sentences beside the map, as many as fit.
+        caveats: Sentences under the map, the weightiest first. Those that do not fit are counted.
+        sources: The credit line, to which the base map's credit is added.
+        extent: Geometries in longitude and latitude to fit in the frame; by default those of the layers.
+        extent_margin: Room around them, as a share of their size.
+        focus: Polygons to outline. The map is paler outside them.
+        crs: The projection; by default an equal-area one centred on the extent.
+        dpi: Pixels an inch of raster layers.
+    """
+
+    size_in: tuple[float, float] = PAPERS_IN["letter"]
+    margin_in: float = 0.45
+    title: str = ""
+    subtitle: str = ""
+    findings: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    sources: str = ""
+    extent: Geometries | None = None
+    extent_margin: float = MARGIN
+    focus: Geometries | None = None
+    crs: pyproj.CRS | None = None
+    dpi: int = DPI
+
+
+@house_style()
+def draw_page(layers: Sequence[MapLayer], page: Page) -> Figure:
+    """Draw the layers: areas under lines under points, and otherwise the first at the bottom."""
+    figure = Figure(figsize=page.size_in)
+    sheet = Canvas(figure, (0, 0, *page.size_in))
+    left, width = page.margin_in, page.size_in[0] - 2 * page.margin_in
+    top = _draw_heading(sheet, page, left, width)
+    extent = main_extent(list(layers)) if page.extent is None else page.extent
+    projection = View.around(extent, (1, 1), page.crs).projection_name()
+    bottom = _draw_notes(sheet, page, projection, left, width)
+
+    map_width = width - PANEL_IN - _GUTTER_IN
+    view = View.around(extent, (map_width, top - bottom), page.crs, margin=page.extent_margin)
+    keys = _draw_map(Canvas(figure, (left, bottom, map_width, top - bottom)), view, layers, page)
+    sheet.rectangle((left, bottom, map_width, top - bottom), stroke=palettes.MUTED, linewidth=1.2)
+
+    panel_left = left + map_width + _GUTTER_IN
+    if view.km_per_inch() <= INSET_KM_PER_INCH:
+        furniture.draw_inset(figure, view, (panel_left, bottom, PANEL_IN, _INSET_IN))
+        bottom += _INSET_IN + 0.1
+    top = furniture.draw_legend(sheet, keys, (panel_left, bottom, PANEL_IN, top - bottom))
+    _draw_findings(sheet, page.findings, (panel_left, bottom, PANEL_IN, top - bottom))
+    return figure
+
+
+def _draw_heading(sheet: Canvas, page: Page, left: float, width: float) -> float:
+    top = sheet.height - page.margin_in
+    top = sheet.lines(left, top, wrap(page.title, width, 17, bold=True, most_lines=2), 17, weight="bold")
+    top = sheet.lines(left, top, wrap(page.subtitle, width, 10, most_lines=2), 10, color=palettes.MUTED)
+    return top - (0.1 if page.title or page.subtitle else 0)
+
+
+def _draw_notes(sheet: Canvas, page: Page, projection: str, left: float, width: float) -> float:
+    """Draw the caveats in two columns over the credits, and return the height that they reach."""
+    credits = wrap(f"{page.sources} {basemap.CREDIT} Projection: {projection}.", width, 6, most_lines=4)
+    top = page.margin_in + len(credits) * line_height_in(6)
+    sheet.lines(left, top, credits, 6, color=palettes.MUTED)
+    if page.caveats:
+        column_width = (width - _GUTTER_IN) / 2
+        columns = _caveat_columns(page.caveats, column_width - 0.1)
+        top += 0.06 + max(map(len, columns)) * line_height_in(_NOTE_PT)
+        for index, rows in enumerate(columns):
+            x = left + index * (column_width + _GUTTER_IN)
+            sheet.lines(x, top, [bullet for bullet, _ in rows], _NOTE_PT)
+            sheet.lines(x + 0.1, top, [line for _, line in rows], _NOTE_PT)
+        sheet.text(left, top + 0.08, "Assumptions and caveats", 7, weight="bold")
+        top += 0.17
+    return top + 0.08
+
+
+def _caveat_columns(caveats: Sequence[str], width_in: float) -> list[list[tuple[str, str]]]:
+    """Two columns of (bullet, line), as even as they can be without breaking a caveat."""
+    blocks = [wrap(text, width_in, _NOTE_PT, most_lines=_MOST_NOTE_ROWS - 1) for text in caveats]
+    for shown in range(len(blocks), 0, -1):
+        rest = [[f"And {len(blocks) - shown} more. The icegis report lists them all."]] * (shown < len(blocks))
+        kept = blocks[:shown] + rest
+        heights = [max(sum(map(len, kept[:cut])), sum(map(len, kept[cut:]))) for cut in range(len(kept), 0, -1)]
+        if min(heights) <= _MOST_NOTE_ROWS:
+            break
+    cut = len(kept) - heights.index(min(heights))
+    halves = (kept[:cut], kept[cut:])
+    return [[("" if row else "•", line) for block in half for row, line in enumerate(block)] for half in halves]
+
+
+def _draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page) -> list[furniture.Key]:
+    """Returns the legend's keys, the top layer's first."""
+    ordered = sorted(layers, key=lambda layer: layer.level)
+    ground = basemap.Basemap(canvas, view)
+    ground.draw_land()
+    keys = [layer.draw(canvas, view, page.dpi) for layer in ordered if layer.level <= 1]
+    ground.draw_boundaries()
+    keys += [layer.draw(canvas, view, page.dpi) for layer in ordered if layer.level > 1]
+    if page.focus is not None:
+        focus = shapely.union_all(shapely.make_valid(view.project(page.focus)[1]))
+        canvas.shapes(shapely.box(0, 0, canvas.width, canvas.height).difference(focus), ("white", 0.5))
+        canvas.shapes(focus, stroke=palettes.INK, linewidth=1.3)
+    furniture.draw_scale_and_north(canvas, view)
+    for layer in reversed(ordered):
+        if isinstance(layer, Features):
+            layer.draw_labels(canvas, view)
+    ground.draw_names()
+    return keys[::-1]
+
+
+def _draw_findings(sheet: Canvas, findings: Sequence[str], box: Box) -> None:
+    left, bottom, width, height = box
+    top = bottom + height - 0.28
+    for count, finding in enumerate(findings):
+        lines = wrap(finding, width, 7.5)
+        if top - len(lines) * line_height_in(7.5) < bottom:
+            return
+        if count == 0:
+            rule = shapely.LineString([(left, top + 0.29), (left + width, top + 0.29)])
+            sheet.shapes(rule, stroke=palettes.NONE_STROKE, linewidth=0.5)
+            sheet.text(left, top + 0.12, "Findings", 8.5, weight="bold")
+        top = sheet.lines(left, top, lines, 7.5) - 0.08
