@@ -14,6 +14,7 @@ from icegis.models.storms.pressure_radius import PressureRadiusStorms
 from icegis.models.storms.tracks import Storms
 
 MODELS: dict[str, type[Storms]] = {PressureRadiusStorms.MODEL: PressureRadiusStorms, MovingLows.MODEL: MovingLows}
+PLACE = ("lon", "lat")
 
 
 @dataclass(frozen=True)
@@ -79,21 +80,22 @@ class StormClimate:
         values = {name: np.empty(len(u)) for name in model.PARAMETERS}
         for index, kind in enumerate(self.kinds):
             rows = chosen == index
-            for name, distribution in self.distributions_of(kind).items():
+            distributions = self.distributions_of(kind)
+            if missing := [name for name in values if name not in distributions]:
+                storms = f"Storms of kind '{kind.name}'" if kind.name else "The storms"
+                raise InputError(f"{storms} have no {missing[0]}. Add a row for it to the --distributions table.")
+            for name, distribution in distributions.items():
                 values[name][rows] = distribution.draw(columns.get(name, chosen)[rows])
         return model(values, self.hours)
 
     def distributions_of(self, kind: StormKind) -> dict[str, Distribution]:
-        """A kind's distribution for every parameter of the model, defaults included."""
+        """A kind's distributions and the model's defaults, in the model's order."""
         complete = {}
         for name, parameter in MODELS[self.model].PARAMETERS.items():
             if name in kind.distributions:
                 complete[name] = kind.distributions[name]
             elif parameter.default is not None:
                 complete[name] = Fixed(parameter.default)
-            else:
-                storms = f"Storms of kind '{kind.name}'" if kind.name else "The storms"
-                raise InputError(f"{storms} have no {name}. Add a row for it to the --distributions table.")
         return complete
 
     def drawing(self, **distributions: Distribution) -> StormClimate:
@@ -112,6 +114,22 @@ class StormClimate:
         """This climate with storms placed uniformly in longitude and latitude within west, south, east, north."""
         west, south, east, north = map(float, bounds)
         return self.drawing(lon=Uniform(west, east), lat=Uniform(south, north))
+
+    def unplaced(self) -> StormClimate:
+        """This climate without its longitudes and latitudes."""
+        kinds = tuple(
+            replace(kind, distributions={name: one for name, one in kind.distributions.items() if name not in PLACE})
+            for kind in self.kinds
+        )
+        return replace(self, kinds=kinds)
+
+    def box(self) -> tuple[float, float, float, float] | None:
+        """West, south, east and north of the storms' places, or None if they have no place yet."""
+        if any(name not in kind.distributions for kind in self.kinds for name in PLACE):
+            return None
+        u = np.linspace(0, 1, 1001)
+        lon, lat = (np.concatenate([kind.distributions[name].draw(u) for kind in self.kinds]) for name in PLACE)
+        return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())
 
     def lasting(self, hours: int) -> StormClimate:
         """This climate with runs of another length."""

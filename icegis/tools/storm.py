@@ -1,0 +1,131 @@
+"""Simulate an ice storm, or a set of them."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from icegis import journal
+from icegis.errors import InputError
+from icegis.models.storms import PRESETS
+from icegis.tools.framework import ADVANCED, Area, Destination, Layer, Range, Writes, tool
+from icegis.tools.options.storms import StormChoice, StormValues
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+    from icegis.models.storms import Storms
+
+
+@tool(
+    title="Simulate a storm",
+    group="Weather",
+    writes=Writes(("nc", "gpkg", "geojson", "csv", "xlsx"), layers=("tracks", "centres", "distributions")),
+)
+def storm(
+    *,
+    area: Area | None = None,
+    model: Literal["moving-low", "pressure-radius"] | None = None,
+    choice: StormChoice,
+    count: Annotated[int, Range(1)] = 1,
+    seed: Annotated[int, Range(0)] = 0,
+    resolution: str = "5km",
+    fit: Annotated[Layer, ADVANCED] | None = None,
+    values: Annotated[StormValues, ADVANCED],
+    temperature_c: Annotated[float, Range(-30, 0), ADVANCED] = -2.0,
+    start: Annotated[str, ADVANCED] = "2000-01-01",
+    out: Destination,
+) -> xr.Dataset | pd.DataFrame:
+    """Simulate the freezing rain and wind of an ice storm, or of a set of storms.
+
+    Use it for exercises, for what-if studies, and to try the other tools without weather data. The result is made
+    up: it is not a record or a forecast. With only an area you get one slow storm across its middle.
+
+    The output's extension picks the result. A .nc file holds hourly weather for accrete and fragility. A .gpkg or
+    .geojson file holds the tracks. A .csv or .xlsx file holds the table of distributions, to edit and give back.
+
+    Args:
+        area: Where to simulate: states (NE,KS), county FIPS codes, west,south,east,north or a polygon layer.
+        model: A broad moving low with a front, or a small pressure-radius disc. Each preset implies its model.
+        count: How many storms to draw. A single storm is aimed at the middle of the area.
+        seed: The same seed gives the same storms.
+        resolution: Cell size of the weather, such as 5km or 0.05deg.
+        fit: Station events made by accrete. The distributions of rain and wind are fitted to them.
+        temperature_c: Air temperature and dew point, the same everywhere and throughout.
+        start: The date and time, in UTC, written on the first hour.
+
+    Returns:
+        The weather; or the tracks or distributions, if the output's format asks for them.
+    """
+    from icegis.analysis import storm_climate, storm_sets
+    from icegis.io.areas import read_area
+    from icegis.io.storm_distributions import distributions_table
+
+    begins = _parse_start(start)
+    outline = None if area is None else read_area(area)
+    bounds = None if outline is None else tuple(outline.total_bounds)
+    fixed = {name: value for name, value in asdict(values).items() if value is not None}
+    usual = _usual_preset(model, is_sampled=count > 1 or fit is not None)
+    climate, preset = storm_climate.load_climate(choice, usual=usual, fixed=fixed, events=fit)
+    if model not in (None, climate.model):
+        raise InputError(f"--model {model} does not go with the {climate.model} preset '{preset}'. Leave --model out.")
+    distributions = distributions_table(climate)
+    if out.format in ("csv", "xlsx"):
+        return out.layers({"distributions": distributions})
+
+    if count == 1 and bounds and choice.storm_area is None and climate == climate.unplaced():
+        middle = {"lon": (bounds[0] + bounds[2]) / 2, "lat": (bounds[1] + bounds[3]) / 2}
+        storms, kinds = storm_sets.draw_storms(climate.fixing(**middle), count, seed)
+        storms = storm_sets.aimed_at(storms, **middle)
+    else:
+        box = storm_climate.grown(bounds) if bounds else PRESETS[preset].box()
+        storms, kinds = storm_sets.draw_storms(storm_climate.place_climate(climate, choice, box, bounds), count, seed)
+
+    if out.format in ("gpkg", "geojson"):
+        storm_sets.state_tracks(storms)
+        tables = {"distributions": distributions} if out.format == "gpkg" else {}
+        return out.layers(storm_sets.track_layers(storms, kinds, begins) | tables)
+    if outline is None:
+        outline = read_area([f"{edge:.2f}" for edge in storm_sets.rain_bounds(storms)])
+    return _weather(storms, outline, resolution, begins, temperature_c, out)
+
+
+def _usual_preset(model: str | None, *, is_sampled: bool) -> str:
+    if model == "moving-low":
+        return "swedish" if is_sampled else "example"
+    return "observed" if model or is_sampled else "example"
+
+
+def _parse_start(text: str) -> datetime.datetime:
+    try:
+        start = datetime.datetime.fromisoformat(text.strip())
+    except ValueError:
+        start = datetime.datetime.min
+    if not 1700 < start.year < 2250:
+        raise InputError(f"--start must be a date such as 2007-01-31 or 2007-01-31T06:00, not {text!r}.")
+    return start.astimezone(datetime.UTC).replace(tzinfo=None) if start.tzinfo else start
+
+
+def _weather(
+    storms: Storms, outline: Any, resolution: str, start: datetime.datetime, temperature_c: float, out: Destination
+) -> xr.Dataset:
+    import xarray as xr
+
+    from icegis.analysis import storm_sets
+    from icegis.io import records, storm_stack
+    from icegis.spatial.grid import LONLAT, Grid
+
+    grid = Grid.covering(outline, resolution, LONLAT)
+    storm_sets.check_size(storms, grid)
+    journal.assume("storm_temperature", f"The air is saturated at {temperature_c:g} °C, so all the rain freezes.")
+    stack = storm_stack.empty_stack(grid, start, storms.hours, len(storms))
+    hours = storm_sets.hourly_weather(storms, grid)
+    if out.path is None:
+        return storm_stack.load_stack(stack, hours, temperature_c).assign_attrs(records.tags(out.record()))
+    with out.file() as temporary:
+        storm_stack.write_stack(temporary, stack, hours, temperature_c, out.record)
+    # A closed dataset opens its file again when values are asked for, and meanwhile lets it be replaced.
+    with xr.open_dataset(out.path) as written:
+        return written
