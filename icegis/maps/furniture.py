@@ -25,7 +25,8 @@ from icegis.spatial.geodesy import single_parts
 WIDEST_WITH_SCALE_KM = 8000
 
 _LONGEST_BAR_IN = 1.6
-_ROW_IN = 0.185
+_SWATCH_IN = 0.33
+_ROW_GAP_IN = 0.04
 _KEY_GAP_IN = 0.16
 
 
@@ -48,10 +49,8 @@ def draw_legend(sheet: Canvas, keys: Sequence[Key], box: Box) -> float:
         top = sheet.lines(left, top, _title_lines(key, width), 8.5 * scale, weight="bold")
         top = sheet.lines(left, top, _subject_lines(key, width), 7.5 * scale, color=palettes.MUTED) - 0.04 * scale
         for label, symbol in key.entries:
-            middle = top - _ROW_IN * scale / 2
-            _draw_swatch(sheet, symbol, left, middle, 0.13 * scale)
-            sheet.text(left + 0.33, middle, shorten(label, width - 0.33, 7.5 * scale), 7.5 * scale)
-            top -= _ROW_IN * scale
+            _draw_swatch(sheet, symbol, left, top - line_height_in(7.5 * scale) / 2, 0.13 * scale)
+            top = sheet.lines(left + _SWATCH_IN, top, _label_lines(label, width), 7.5 * scale) - _ROW_GAP_IN * scale
         top -= _KEY_GAP_IN * scale
     return top
 
@@ -64,10 +63,15 @@ def _subject_lines(key: Key, width_in: float) -> list[str]:
     return wrap(key.subject, width_in, 7.5, most_lines=2)
 
 
+def _label_lines(label: str, width_in: float) -> list[str]:
+    return wrap(label, width_in - _SWATCH_IN, 7.5, most_lines=2) or [""]
+
+
 def _height_in(key: Key, width_in: float) -> float:
     heading = len(_title_lines(key, width_in)) * line_height_in(8.5)
     heading += len(_subject_lines(key, width_in)) * line_height_in(7.5)
-    return heading + 0.04 + len(key.entries) * _ROW_IN + _KEY_GAP_IN
+    rows = (len(_label_lines(label, width_in)) * line_height_in(7.5) + _ROW_GAP_IN for label, _ in key.entries)
+    return heading + 0.04 + sum(rows) + _KEY_GAP_IN
 
 
 def _draw_swatch(sheet: Canvas, symbol: Symbol, left: float, middle: float, height: float) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -25,6 +27,8 @@ Geometries = NDArray[np.object_]
 #: A shape smaller than this on paper is drawn as a marker, unless it is a piece of a network or of a mosaic.
 SMALLEST_SHAPE_IN = 0.05
 MOST_SEPARATE_LINES = 50
+
+SAMPLE_POINTS = 2000
 
 #: Cells with no value are veiled in grey, which sets them apart from cells with no ice.
 _VEIL = (110, 110, 110, 40)
@@ -59,11 +63,19 @@ class Surface:
         outline = geodesy.reproject(np.array(boxes), self.grid.crs, LONLAT)
         return shapely.transform(outline, lambda x, y: (x, np.clip(y, -90, 90)), interleaved=False)
 
+    def sample(self) -> Geometries:
+        """Points spread evenly over the known cells."""
+        step = max(1, math.isqrt(self.values.size // SAMPLE_POINTS))
+        rows, columns = np.nonzero(np.isfinite(self.values[::step, ::step]))
+        x, y = self.grid.x[columns * step], self.grid.y[rows * step]
+        return shapely.points(*geodesy.project(x, y, self.grid.crs, LONLAT))
+
     def covers(self, areas: Geometries) -> NDArray[np.bool_]:
-        """Which areas have a known value at their middle."""
+        """Which areas have a known value at their middle. If none has, those that the known cells reach."""
         x, y = shapely.get_coordinates(shapely.point_on_surface(areas)).T
         rows, columns, inside = self.grid.cells(*geodesy.project(x, y, LONLAT, self.grid.crs))
-        return inside & np.isfinite(self.values[rows, columns])
+        held = inside & np.isfinite(self.values[rows, columns])
+        return held if held.any() else shapely.intersects(areas, shapely.multipoints(self.sample()))
 
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
         """Each pixel takes the class of the cell under it; values are never blended."""
@@ -124,6 +136,11 @@ class Features:
         if self.classes is None or (self.classes < 0).all():
             return self.geometries
         return self.geometries[self.classes >= 0]
+
+    def sample(self) -> Geometries:
+        """Points on some of the features that have a value."""
+        known = self.extent()
+        return shapely.point_on_surface(known[:: max(1, len(known) // SAMPLE_POINTS)])
 
     def covers(self, areas: Geometries) -> NDArray[np.bool_]:
         """Which areas hold some part of a feature that has a value. To touch one is not enough."""
@@ -186,8 +203,13 @@ class Features:
 MapLayer = Surface | Features
 
 
-def main_extent(layers: list[MapLayer]) -> Geometries:
+def main_layers(layers: Sequence[MapLayer]) -> list[MapLayer]:
     """What a map is about: its coloured lines and points, or else its coloured areas, or else everything."""
-    coloured = [layer for layer in layers if layer.legend]
-    chosen = [layer for layer in coloured if layer.level > 2] or coloured or layers
-    return np.concatenate([layer.extent() for layer in chosen])
+    filled = [layer for layer in layers if len(layer.extent())] or list(layers)
+    coloured = [layer for layer in filled if layer.legend]
+    return [layer for layer in coloured if layer.level > 2] or coloured or filled
+
+
+def main_extent(layers: Sequence[MapLayer]) -> Geometries:
+    """The geometries that a map must show."""
+    return np.concatenate([layer.extent() for layer in main_layers(layers)])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from icegis.io.units import metric_field
@@ -57,9 +58,12 @@ class Legend:
         return self.classes[known.min() : known.max() + 1] if known.size else ()
 
 
-def legend_for(field: str, values: ArrayLike) -> Legend:
-    """The legend of a field. Fitted classes depend only on the least and greatest of `values`."""
-    theme = theme_for(field)
+def legend_for(field: str, values: ArrayLike, *, unit: str = "") -> Legend:
+    """The legend of a field, from its values or, for a raster, from the least and greatest of them.
+
+    `unit` is shown for a field whose name does not give one.
+    """
+    theme = theme_for(field, unit)
     _, to_metric = metric_field(field)
     edges, labels, has_empty = _fixed(theme) if theme.edges else _fitted(theme, np.asarray(values, float) * to_metric)
     coloured = len(labels) - has_empty
@@ -71,6 +75,19 @@ def legend_for(field: str, values: ArrayLike) -> Legend:
         for index, (lower, upper) in enumerate(bounds)
     ]
     return Legend(field, theme.title, tuple(classes))
+
+
+def categories(field: str, texts: pd.Series) -> tuple[Legend, NDArray[np.intp]]:
+    """A legend of the commonest texts, with the rest as one class, and each text's position in it."""
+    counts = texts.value_counts().sort_index().sort_values(ascending=False, kind="stable")
+    most = len(palettes.CATEGORIES) - 1
+    names = list(counts.index[:most])
+    entries = [(str(name), colour) for name, colour in zip(names, palettes.CATEGORIES, strict=False)]
+    entries += [("Other", palettes.MUTED)] * (len(counts) > most)
+    classes = [LegendClass(index, index + 1, label, colour, 0.5) for index, (label, colour) in enumerate(entries)]
+    positions = pd.Index(names).get_indexer(texts)
+    positions[(positions < 0) & texts.notna().to_numpy()] = most
+    return Legend(field, theme_for(field).title, tuple(classes)), positions
 
 
 def _fixed(theme: Theme) -> tuple[list[float], list[str], bool]:
@@ -90,11 +107,28 @@ def _fitted(theme: Theme, values: NDArray[np.float64]) -> tuple[list[float], lis
         return [], [theme.nothing or quantity.text(0)], True
     if math.isclose(low, high, rel_tol=EDGE_TOLERANCE):
         return [], [quantity.text(high)], False
-    edges = [edge * quantity.per_unit for edge in round_edges(low / quantity.per_unit, high / quantity.per_unit)]
+    shown = known / quantity.per_unit
+    edges = [edge * quantity.per_unit for edge in _widening_edges(shown) or round_edges(shown.min(), shown.max())]
     labels = [quantity.span(lower, upper) for lower, upper in pairwise(edges)]
     if low == 0 and theme.nothing:
         return [SMALLEST, *edges[1:-1]], [theme.nothing, *labels], True
     return edges[1:-1], labels, False
+
+
+def _widening_edges(values: NDArray[np.float64]) -> list[float]:
+    """Round edges from zero that grow by a factor, if even steps would put most values in the lowest class."""
+    positive = values[values > 0]
+    if values.min() < 0 or len(positive) < 3 or np.median(positive) * MOST_CLASSES > positive.max():
+        return []
+    high = positive.max()
+    low = max(np.percentile(positive, 20), high / 10 ** (MOST_CLASSES - 1))
+    for multiples in ((1, 2, 5), (1, 3), (1,)):
+        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        ladder = [multiple * 10.0**decade for decade in decades for multiple in multiples]
+        inner = [edge for edge in ladder if low < edge < high]
+        if len(inner) < MOST_CLASSES:
+            break
+    return [0.0, *inner, min(edge for edge in ladder if edge >= high * (1 - EDGE_TOLERANCE))]
 
 
 def round_edges(low: float, high: float) -> list[float]:

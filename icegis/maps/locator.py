@@ -35,9 +35,13 @@ def locator_png(
         for (name, frame), colour in zip((constraints or {}).items(), cycle(_CONSTRAINT_COLOURS))
     ]
     project = Features(label, _lonlat(site), colour=_SITE_COLOUR, boldness=2)
-    extent = shapely.buffer(shapely.envelope(project.geometries), SURROUNDINGS_DEG, quad_segs=1)
-    page = Page(size_in, margin_in=0.03, extent=extent, dpi=150)
+    page = Page(size_in, margin_in=0.03, extent=surroundings(project.geometries), dpi=150)
     return figure_bytes(draw_page([*layers, project], page), "png", dpi=page.dpi)
+
+
+def surroundings(geometries: Geometries) -> Geometries:
+    """The ground to show around routes and sites."""
+    return shapely.buffer(shapely.envelope(geometries), SURROUNDINGS_DEG, quad_segs=1)
 
 
 def _lonlat(frame: GeoDataFrame) -> Geometries:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from icegis.maps import basemap, furniture, palettes
 from icegis.maps.canvas import Box, Canvas, line_height_in
-from icegis.maps.figures import DPI, house_style, wrap
+from icegis.maps.figures import DPI, house_style, text_width_in, wrap
 from icegis.maps.layers import Features, Geometries, MapLayer, main_extent
 from icegis.maps.view import MARGIN, View
 
@@ -21,6 +21,7 @@ PAPERS_IN = {"letter": (11.0, 8.5), "tabloid": (17.0, 11.0), "a4": (11.69, 8.27)
 PANEL_IN = 2.3
 _GUTTER_IN = 0.2
 _INSET_IN = 1.45
+_FOCUS_RING_IN = 0.11
 _NOTE_PT = 6.5
 _MOST_NOTE_ROWS = 9
 
@@ -37,12 +38,13 @@ class Page:
         margin_in: Blank paper on each side.
         title: The heading.
         subtitle: One line under it.
+        notice: A warning that stands out above the map, whatever the title says.
         findings: Sentences beside the map, as many as fit.
         caveats: Sentences under the map, the weightiest first. Those that do not fit are counted.
         sources: The credit line, to which the base map's credit is added.
         extent: Geometries in longitude and latitude to fit in the frame; by default those of the layers.
         extent_margin: Room around them, as a share of their size.
-        focus: Polygons to outline. The map is paler outside them.
+        focus: Geometries to outline. The map is paler outside polygons.
         crs: The projection; by default an equal-area one centred on the extent.
         dpi: Pixels an inch of raster layers.
     """
@@ -51,6 +53,7 @@ class Page:
     margin_in: float = 0.45
     title: str = ""
     subtitle: str = ""
+    notice: str = ""
     findings: tuple[str, ...] = ()
     caveats: tuple[str, ...] = ()
     sources: str = ""
@@ -68,7 +71,7 @@ def draw_page(layers: Sequence[MapLayer], page: Page) -> Figure:
     sheet = Canvas(figure, (0, 0, *page.size_in))
     left, width = page.margin_in, page.size_in[0] - 2 * page.margin_in
     top = _draw_heading(sheet, page, left, width)
-    extent = main_extent(list(layers)) if page.extent is None else page.extent
+    extent = main_extent(layers) if page.extent is None else page.extent
     projection = View.around(extent, (1, 1), page.crs).projection_name()
     bottom = _draw_notes(sheet, page, projection, left, width)
 
@@ -82,15 +85,20 @@ def draw_page(layers: Sequence[MapLayer], page: Page) -> Figure:
         furniture.draw_inset(figure, view, (panel_left, bottom, PANEL_IN, _INSET_IN))
         bottom += _INSET_IN + 0.1
     top = furniture.draw_legend(sheet, keys, (panel_left, bottom, PANEL_IN, top - bottom))
-    _draw_findings(sheet, page.findings, (panel_left, bottom, PANEL_IN, top - bottom))
+    heading = "Findings" if page.extent is None else "Findings for the whole result"
+    _draw_findings(sheet, heading, page.findings, (panel_left, bottom, PANEL_IN, top - bottom))
     return figure
 
 
 def _draw_heading(sheet: Canvas, page: Page, left: float, width: float) -> float:
     top = sheet.height - page.margin_in
     top = sheet.lines(left, top, wrap(page.title, width, 17, bold=True, most_lines=2), 17, weight="bold")
-    top = sheet.lines(left, top, wrap(page.subtitle, width, 10, most_lines=2), 10, color=palettes.MUTED)
-    return top - (0.1 if page.title or page.subtitle else 0)
+    notice_width = text_width_in(page.notice, 8.5, bold=True) + 0.2 if page.notice else 0
+    subtitle = wrap(page.subtitle, width - notice_width, 10, most_lines=2) or [""] * bool(page.notice)
+    top = sheet.lines(left, top, subtitle, 10, color=palettes.MUTED)
+    if page.notice:
+        sheet.text(left + width, top + 0.09, page.notice, 8.5, ha="right", weight="bold", color=palettes.HARM[4])
+    return top - (0.1 if page.title or subtitle else 0)
 
 
 def _draw_notes(sheet: Canvas, page: Page, projection: str, left: float, width: float) -> float:
@@ -134,9 +142,7 @@ def _draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page
     ground.draw_boundaries()
     keys += [layer.draw(canvas, view, page.dpi) for layer in ordered if layer.level > 1]
     if page.focus is not None:
-        focus = shapely.union_all(shapely.make_valid(view.project(page.focus)[1]))
-        canvas.shapes(shapely.box(0, 0, canvas.width, canvas.height).difference(focus), ("white", 0.5))
-        canvas.shapes(focus, stroke=palettes.INK, linewidth=1.3)
+        _draw_focus(canvas, view, page.focus)
     furniture.draw_scale_and_north(canvas, view)
     for layer in reversed(ordered):
         if isinstance(layer, Features):
@@ -145,7 +151,15 @@ def _draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page
     return keys[::-1]
 
 
-def _draw_findings(sheet: Canvas, findings: Sequence[str], box: Box) -> None:
+def _draw_focus(canvas: Canvas, view: View, focus: Geometries) -> None:
+    shapes = shapely.make_valid(view.project(focus)[1])
+    is_area = shapely.area(shapes) > _FOCUS_RING_IN**2
+    outline = shapely.union_all([*shapes[is_area], *shapely.buffer(shapes[~is_area], _FOCUS_RING_IN)])
+    canvas.shapes(shapely.box(0, 0, canvas.width, canvas.height).difference(outline), ("white", 0.45 * is_area.any()))
+    canvas.shapes(outline, stroke=palettes.INK, linewidth=1.2)
+
+
+def _draw_findings(sheet: Canvas, heading: str, findings: Sequence[str], box: Box) -> None:
     left, bottom, width, height = box
     top = bottom + height - 0.28
     for count, finding in enumerate(findings):
@@ -155,5 +169,5 @@ def _draw_findings(sheet: Canvas, findings: Sequence[str], box: Box) -> None:
         if count == 0:
             rule = shapely.LineString([(left, top + 0.29), (left + width, top + 0.29)])
             sheet.shapes(rule, stroke=palettes.NONE_STROKE, linewidth=0.5)
-            sheet.text(left, top + 0.12, "Findings", 8.5, weight="bold")
+            sheet.text(left, top + 0.12, heading, 8.5, weight="bold")
         top = sheet.lines(left, top, lines, 7.5) - 0.08

@@ -64,6 +64,28 @@ def layer_qml(name: str, frame: pd.DataFrame) -> str | None:
     return _document(root)
 
 
+def outline_qml(colour: str, width_mm: float) -> str:
+    """The style of boundaries that lie over results."""
+    root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology")
+    symbols = SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols")
+    symbols.append(_symbol("0", Symbol("line", colour, width_mm), around_polygons=True))
+    return _document(root)
+
+
+def names_qml(field: str) -> str:
+    """The style of towns: a dot and a name at each."""
+    root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Labeling", labelsEnabled="1")
+    symbols = SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols")
+    symbols.append(_symbol("0", Symbol("marker", palettes.INK, 0.7)))
+    settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    text = SubElement(settings, "text-style", fieldName=field, fontSize="8", textColor=_rgba(palettes.INK))
+    text.set("textOpacity", "1")
+    SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor="255,255,255,255", bufferOpacity="1")
+    SubElement(settings, "placement", placement="0", dist="1", distUnits="MM")
+    SubElement(settings, "rendering", drawLabels="1")
+    return _document(root)
+
+
 def drawn_field(name: str | None, frame: pd.DataFrame) -> str | None:
     """The field that a layer is coloured by: the first with a theme and at least one value."""
     return default_field(name, frame.columns, usable=lambda field: not np.isnan(numeric(frame[field])).all())
@@ -111,9 +133,9 @@ def _renderer(rules: Mapping[Kind, list[tuple[str, str, Symbol]]], title: str = 
     return renderer
 
 
-def _symbol(key: str, symbol: Symbol) -> Element:
+def _symbol(key: str, symbol: Symbol, *, around_polygons: bool = False) -> Element:
     opacity = SURFACE_OPACITY if symbol.kind == "fill" else 1
-    element = Element("symbol", name=key, type=symbol.kind, alpha=str(opacity))
+    element = Element("symbol", name=key, type="fill" if around_polygons else symbol.kind, alpha=str(opacity))
     layer = SubElement(element, "layer", {"class": f"Simple{symbol.kind.title()}", "enabled": "1"})
     options = SubElement(layer, "Option", type="Map")
     for option, value in _symbol_options(symbol).items():

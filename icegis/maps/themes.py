@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 from icegis.io.units import metric_field
 from icegis.maps import palettes, wording
+from icegis.models import spia
 
-ICE_EDGES_MM = (2.54, 6.35, 12.7, 19.05, 25.4, 38.1)
-WIND_EDGES_MS = (6.7056, 11.176, 15.6464)
+ICE_EDGES_MM = tuple(spia.ICE_EDGES_MM)
+WIND_EDGES_MS = tuple(spia.WIND_EDGES_MS)
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,7 @@ def _ice(title: str, ramp: palettes.Ramp) -> Theme:
 
 
 def _spia(title: str, ramp: palettes.Ramp) -> Theme:
-    names = ("0  Little harm", "1  Isolated outages", "2  Scattered outages", "3  Outages for days")
-    names += ("4  Outages for a week or more", "5  Outages for weeks")
+    names = tuple(f"{level}: {name}" for level, name in enumerate(spia.LEVEL_NAMES))
     return Theme(title, ramp, edges=(0.5, 1.5, 2.5, 3.5, 4.5), names=names, nothing=names[0])
 
 
@@ -99,13 +99,48 @@ LAYER_FIELDS: dict[str, tuple[str, ...]] = {
     "buses": ("p_outage",),
 }
 
+#: The layers on a tool's map, where they are not just its main layer.
+DRAWN_LAYERS: dict[str, tuple[str, ...]] = {"resilience": ("corridors", "buses")}
 
-def theme_for(field: str) -> Theme:
+#: What the features of a layer are, for the legend's second line.
+LAYER_SUBJECTS = {
+    "footprint": "",
+    "assets": "On each asset",
+    "segments": "Along each line",
+    "summary": "In each area",
+    "risk": "At each facility",
+    "projects": "For each project",
+    "corridors": "For each corridor",
+    "buses": "At each bus",
+}
+
+#: The title of each tool's map and of its section in a report.
+HEADLINES = {
+    "spia": "Likelihood of damaging ice storms",
+    "risk": "Ice-storm risk to facilities",
+    "storm": "Simulated storm weather",
+    "accrete": "Ice from the storm",
+    "interpolate": "Ice estimated from reports",
+    "climatology": "Ice-storm climate at weather stations",
+    "footprint": "Storm footprint",
+    "exposure": "Assets exposed to ice",
+    "loss_avoidance": "Losses avoided by mitigation projects",
+    "rank": "Project ranking",
+    "benefit_cost": "Benefits and costs of mitigation",
+    "fragility": "Chance that lines fail",
+    "resilience": "Grid resilience to ice storms",
+    "sri": "Severity of outages",
+}
+
+
+def theme_for(field: str, unit: str = "") -> Theme:
     """The theme of a field in either unit system; one is made up from the name of a field that has none."""
     name, _ = metric_field(field)
     if name in THEMES:
         return THEMES[name]
     title, quantity = wording.describe_field(name)
+    if quantity is wording.NUMBER and unit not in ("", "1"):
+        title += f" ({unit})"
     return Theme(title, quantity=quantity)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from icegis.errors import InputError
 from icegis.spatial.geodesy import distance_km
-from icegis.spatial.grid import LONLAT
+from icegis.spatial.grid import LONLAT, parse_crs
 
 #: Room around the subject, as a share of its size on each side.
 MARGIN = 0.05
@@ -23,6 +24,17 @@ NARROWEST_M = 8_000.0
 
 #: Past this many degrees of longitude the whole world's projection is used.
 WIDEST_REGION_DEG = 180
+
+
+def projection(crs: Any) -> pyproj.CRS:
+    """The user's choice of projection."""
+    parsed = parse_crs(crs)
+    if not parsed.is_projected:
+        raise InputError(
+            f"--crs: {parsed.name} is in degrees, which would stretch the map. Give a projection such as EPSG:5070, "
+            "or leave --crs out."
+        )
+    return parsed
 
 
 def suitable_crs(lon: NDArray[np.float64], lat: NDArray[np.float64]) -> pyproj.CRS:

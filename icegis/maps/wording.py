@@ -56,7 +56,7 @@ class Quantity:
         elif upper == math.inf:
             words = f"{words} or more"
         aside = self.aside(ends)
-        return f"{words}  ({aside})" if aside else words
+        return f"{words} ({aside})" if aside else words
 
     def aside(self, ends: list[float]) -> str:
         """The same values put another way."""

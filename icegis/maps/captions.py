@@ -1,0 +1,101 @@
+"""The words around a map: its title, the place, the caveats and the sources."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+import icegis
+from icegis.io import catalog
+from icegis.io.results import Result
+from icegis.maps import themes
+from icegis.maps.layers import MapLayer, main_layers
+
+#: Assumptions with these words change what a result may be used for, so they come before all else.
+_WEIGHTY = re.compile(r"simulated|synthetic|borrow|approximate|illustrative|unphysical", re.IGNORECASE)
+
+#: What the notice says of a result with an assumption whose key holds the word.
+_NOT_REAL = {"simulated": "simulated weather", "synthetic": "synthetic sample data"}
+
+MOST_STATES_NAMED = 4
+
+#: A state that holds less of a map's data than this is not named.
+SMALLEST_STATE_SHARE = 0.08
+
+
+def headline(result: Result) -> str:
+    """What a result is, in a few words."""
+    return themes.HEADLINES.get(result.tool, result.label)
+
+
+def title(layers: Sequence[MapLayer], *, chosen_field: bool = False) -> str:
+    """The headline of the top coloured layer's tool, or its legend's title if the user chose what it shows."""
+    top = max(reversed(main_layers(layers)), key=lambda layer: layer.level)
+    own = top.legend.title if top.legend else top.subject
+    if chosen_field and top.legend:
+        return own
+    return themes.HEADLINES.get(top.record.get("tool", ""), own)
+
+
+def notice(results: Sequence[Result]) -> str:
+    """A plain statement if any of the data is not real."""
+    keys = " ".join(key for result in results for key in result.record.get("assumptions", {}))
+    not_real = " and ".join(words for word, words in _NOT_REAL.items() if word in keys)
+    return not_real and f"Based on {not_real}"
+
+
+def place(layers: Sequence[MapLayer]) -> str:
+    """The states that hold the data."""
+    points = np.concatenate([layer.sample() for layer in main_layers(layers)] or [np.array([], object)])
+    states = catalog.states()
+    holders, _ = shapely.STRtree(points).query(states.geometry.to_numpy(), predicate="intersects")
+    shares = states["name"].iloc[holders].value_counts(normalize=True)
+    if len(shares) >= 40:
+        return "United States"
+    main = sorted(shares.index[shares >= SMALLEST_STATE_SHARE])
+    if shares.empty or len(holders) < len(points) / 4:
+        return ""
+    if not 0 < len(main) <= MOST_STATES_NAMED:
+        return f"Parts of {len(shares)} states"
+    return listing(main + ["nearby states"] * bool(shares[main].sum() < 0.97))
+
+
+def listing(names: Sequence[str]) -> str:
+    """`A, B and C`."""
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1]))) if names else ""
+
+
+def county_title(name: str, state: str, fips: str) -> str:
+    """A county's full name. Census files leave out the word for its kind."""
+    is_city = state in ("MD", "MO", "NV", "VA") and int(fips[2:]) > 500
+    if is_city or state in ("AK", "AS", "DC", "GU", "MP", "PR", "VI"):
+        return f"{name}{' city' * (is_city and 'City' not in name)}, {state}"
+    return f"{name} {'Parish' if state == 'LA' else 'County'}, {state}"
+
+
+def caveats(results: Sequence[Result]) -> tuple[list[str], list[str]]:
+    """The warnings and weighty assumptions of the results, and then their other assumptions. None is repeated."""
+    assumed = dict.fromkeys(text for result in results for text in result.record.get("assumptions", {}).values())
+    warned = dict.fromkeys(text for result in results for text in result.record.get("warnings", ()))
+    weighty = dict.fromkeys(filter(_WEIGHTY.search, assumed)) | warned
+    return list(weighty), [text for text in assumed if text not in weighty]
+
+
+def findings(results: Sequence[Result]) -> list[str]:
+    """The results' findings, in order, none repeated."""
+    return list(dict.fromkeys(text for result in results for text in result.record.get("findings", ())))
+
+
+def sources(results: Sequence[Result]) -> str:
+    """The files drawn and the files that they were made from."""
+    credits = []
+    for result in results:
+        inputs = dict.fromkeys(entry["name"] for entry in result.record.get("inputs", ()))
+        named = [name for name in inputs if not name.startswith("the ")]
+        shown = named if len(named) <= 3 else [*named[:2], f"{len(named) - 2} more files"]
+        made = f" ({result.tool.replace('_', '-')}{' of ' * bool(shown)}{listing(shown)})" if result.record else ""
+        credits.append(result.label + made)
+    return f"Made with icegis {icegis.__version__} from {listing(list(dict.fromkeys(credits)))}."

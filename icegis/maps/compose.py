@@ -1,0 +1,154 @@
+"""Choose what to draw of each result, and how to colour it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+from geopandas import GeoDataFrame
+from numpy.typing import NDArray
+
+from icegis import journal
+from icegis.errors import InputError, LimitError
+from icegis.io import columns, units, vectors
+from icegis.io.results import Result, name_column
+from icegis.maps import palettes, themes
+from icegis.maps.layers import Features, MapLayer, Surface
+from icegis.maps.legends import Legend, categories, legend_for
+from icegis.maps.styles import drawn_field, numeric
+from icegis.maps.symbols import dimensions
+from icegis.spatial.grid import LONLAT, Grid
+
+MOST_LAYERS = 8
+MOST_FEATURES = 2_000_000
+
+#: A layer with no more features than this has them named on the map.
+MOST_NAMED_FEATURES = 15
+
+#: For layers that are drawn in one colour.
+_PLAIN_COLOURS = (palettes.MUTED, *(palettes.CATEGORIES[index] for index in (2, 0, 5, 1)))
+
+
+def map_layers(results: Sequence[Result], fields: Sequence[str] = (), label: str | None = None) -> list[MapLayer]:
+    """The layers to draw. Each is coloured by the first of `fields` that it has, or else by its theme."""
+    layers: list[MapLayer] = []
+    colours = cycle(_PLAIN_COLOURS)
+    for result in results:
+        if result.is_raster:
+            layers.append(surface(result, fields))
+            continue
+        names = drawn_parts(result)
+        if not names:
+            raise InputError(
+                f"{result.label} is a table with no locations, so it cannot be mapped. Use `icegis report` for it, "
+                "or add columns named longitude and latitude."
+            )
+        layers += [features(result, name, fields, label, next(colours)) for name in names]
+    _check(layers, results, fields, label)
+    return layers
+
+
+def drawn_parts(result: Result) -> list[str]:
+    """The layers of a vector result that its map shows."""
+    spatial = (name for name in result.parts if isinstance(result.frame(name), GeoDataFrame))
+    usual = [name for name in themes.DRAWN_LAYERS.get(result.tool, ()) if name in result.parts]
+    usual = [name for name in usual if isinstance(result.frame(name), GeoDataFrame)]
+    return usual or [name for name in [next(spatial, None)] if name]
+
+
+def surface(result: Result, fields: Sequence[str] = ()) -> Surface:
+    """One band of a raster result."""
+    wanted = [spelling for name in (*fields, *themes.THEMES) for spelling in _spellings(name)]
+    band, is_peak = result.band(wanted)
+    values = band.to_numpy()
+    ends = [np.fmin.reduce(values, None), np.fmax.reduce(values, None)]
+    legend = legend_for(str(band.name), ends, unit=band.attrs.get("units", ""))
+    subject = "Highest at any time" if is_peak else "" if result.record else result.label
+    return Surface(subject, legend, values, Grid.of(band), result.record)
+
+
+def features(
+    result: Result, name: str, fields: Sequence[str] = (), label: str | None = None, colour: str = palettes.MUTED
+) -> Features:
+    """One layer of a vector result."""
+    frame = result.frame(name)
+    if len(frame) > MOST_FEATURES:
+        raise LimitError(f"{result.label} has {len(frame):,} features; a map takes up to {MOST_FEATURES:,}. Split it.")
+    geometries = vectors.working_geometry(frame, LONLAT)
+    placed = np.flatnonzero(dimensions(geometries) >= 0)
+    field = next(filter(None, (_column(frame, wanted) for wanted in fields)), None) or drawn_field(name, frame)
+    legend, classes = _classes(frame, field) if field else (None, None)
+    if classes is not None:
+        placed = placed[np.argsort(-classes[placed], kind="stable")]  # so that the worst are named first
+    labels = _labels(frame, label, automatic=bool(legend) and (dimensions(geometries) < 2).all())
+    return Features(
+        _subject(result, name),
+        geometries[placed],
+        legend,
+        None if classes is None else classes[placed],
+        None if labels is None else labels[placed],
+        colour,
+        boldness=1.0 if len(frame) < 500 else 0.5,
+        record=result.record,
+    )
+
+
+def _spellings(field: str) -> tuple[str, ...]:
+    """A field's name in both unit systems."""
+    metric, _ = units.metric_field(field.lower())
+    return field, metric, units.us_field(metric)[0]
+
+
+def _column(frame: pd.DataFrame, field: str) -> str | None:
+    return next(filter(None, (columns.find(frame, spelling) for spelling in _spellings(field))), None)
+
+
+def _classes(frame: pd.DataFrame, field: str) -> tuple[Legend, NDArray[np.intp]]:
+    column, values = frame[field], numeric(frame[field])
+    if pd.api.types.is_bool_dtype(column):
+        return categories(field, column.map({True: "Yes", False: "No"}))
+    if (np.isnan(values) & column.notna().to_numpy()).any():
+        return categories(field, pd.Series(columns.texts(frame, field, default=None)))
+    if not pd.api.types.is_numeric_dtype(column) or np.isin(values, columns.NO_DATA_CODES).any():
+        values = columns.numbers(frame, field, default=np.nan)
+    legend = legend_for(field, values)
+    return legend, legend.classify(values)
+
+
+def _labels(frame: pd.DataFrame, label: str | None, *, automatic: bool) -> NDArray[np.object_] | None:
+    if label:
+        column = columns.find(frame, label)
+    else:
+        column = name_column(frame) if automatic and len(frame) <= MOST_NAMED_FEATURES else None
+    return columns.texts(frame, column, default="") if column else None
+
+
+def _subject(result: Result, name: str) -> str:
+    if result.record and name in themes.LAYER_SUBJECTS:
+        return themes.LAYER_SUBJECTS[name]
+    return PurePath(name).stem.replace("_", " ") if name == result.label else name.replace("_", " ")
+
+
+def _check(layers: list[MapLayer], results: Sequence[Result], fields: Sequence[str], label: str | None) -> None:
+    if len(layers) > MOST_LAYERS:
+        raise LimitError(
+            f"These files hold {len(layers)} layers; a map takes up to {MOST_LAYERS}. Pick some with FILE.gpkg:LAYER."
+        )
+    frames = [result.frame(name) for result in results if not result.is_raster for name in drawn_parts(result)]
+    drawn = {columns.key(layer.legend.field) for layer in layers if layer.legend}
+    for field in fields:
+        if not drawn & set(map(columns.key, _spellings(field))):
+            raise InputError(f"--field: no layer is left to colour by {field!r}. {_choices(results, frames)}")
+    if label and not any(columns.find(frame, label) for frame in frames):
+        raise InputError(f"--label: no layer has a field {label!r}. {_choices(results, frames)}")
+    if sum(layer.level <= 1 for layer in layers) > 1:
+        journal.warn("More than one layer fills areas with colour. Where they overlap, only the top one shows.")
+
+
+def _choices(results: Sequence[Result], frames: list[pd.DataFrame]) -> str:
+    names = [str(name) for frame in frames for name in frame.columns if name != "geometry"]
+    names += [name for result in results if result.is_raster for name in result.band_names()]
+    return f"Each layer takes one of: {', '.join(dict.fromkeys(names))}."

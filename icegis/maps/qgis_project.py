@@ -1,0 +1,97 @@
+"""Writes a QGIS project, without QGIS, that opens results in their styles. Its paths are relative."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, fromstring, indent, tostring
+
+import pyproj
+
+from icegis.io import rasters, records, sources, vectors
+from icegis.maps import styles
+from icegis.maps.view import View
+
+
+@dataclass(frozen=True)
+class ProjectLayer:
+    """One entry in the project's list of layers.
+
+    Attributes:
+        name: What the list calls it.
+        source: A GeoTIFF or `file.gpkg:layer`.
+        visible: Whether it is switched on.
+        qml: A style in place of the layer's usual one.
+    """
+
+    name: str
+    source: str
+    visible: bool = True
+    qml: str | None = None
+
+
+def project_xml(folder: Path, title: str, layers: Sequence[ProjectLayer], view: View) -> str:
+    """The text of a .qgs file to be saved in `folder`. The first layer lies on top."""
+    root = Element("qgis", version=styles.QGIS_VERSION, projectname=title)
+    SubElement(root, "title").text = title
+    SubElement(root, "projectCrs").append(_crs(view.crs))
+    tree = SubElement(root, "layer-tree-group")
+    canvas = SubElement(root, "mapcanvas", name="theMapCanvas")
+    canvas.append(_extent("extent", view.bounds))
+    SubElement(canvas, "destinationsrs").append(_crs(view.crs))
+    stored = SubElement(root, "projectlayers")
+    for index, layer in enumerate(layers):
+        identifier = f"icegis_layer_{index:03d}"
+        checked = "Qt::Checked" if layer.visible else "Qt::Unchecked"
+        expanded = str(int(layer.visible))
+        SubElement(tree, "layer-tree-layer", id=identifier, name=layer.name, checked=checked, expanded=expanded)
+        stored.append(_map_layer(identifier, layer, folder))
+    properties = SubElement(root, "properties")
+    SubElement(SubElement(properties, "Paths"), "Absolute", type="bool").text = "false"
+    SubElement(SubElement(properties, "SpatialRefSys"), "ProjectionsEnabled", type="int").text = "1"
+    SubElement(SubElement(properties, "Measure"), "Ellipsoid", type="QString").text = "EPSG:7030"
+    indent(root)
+    return "<!DOCTYPE qgis>\n" + tostring(root, encoding="unicode") + "\n"
+
+
+def _map_layer(identifier: str, layer: ProjectLayer, folder: Path) -> Element:
+    path, name = sources.split(layer.source)
+    relative = "./" + Path(os.path.relpath(path, folder)).as_posix()
+    record = records.read_record(layer.source) or {}
+    if rasters.is_raster(layer.source):
+        raster = rasters.read_raster(layer.source)
+        ranges = {str(band): (float(values.min()), float(values.max())) for band, values in raster.data_vars.items()}
+        kind, provider, datasource = "raster", "gdal", relative
+        crs, qml = pyproj.CRS.from_user_input(raster.rio.crs), styles.raster_qml(ranges)
+    else:
+        frame = vectors.read_layer(layer.source, allow_empty=True)
+        kind, provider, datasource = "vector", "ogr", f"{relative}|layername={name}"
+        crs, qml = frame.crs, styles.layer_qml(record.get("layer", name), frame)
+    element = Element("maplayer", type=kind)
+    for tag, text in (("id", identifier), ("datasource", datasource), ("layername", layer.name)):
+        SubElement(element, tag).text = text
+    SubElement(element, "srs").append(_crs(crs))
+    notes = [*record.get("findings", ()), *record.get("warnings", ()), *record.get("assumptions", {}).values()]
+    SubElement(SubElement(element, "resourceMetadata"), "abstract").text = "\n".join(notes)
+    SubElement(element, "provider", encoding="UTF-8").text = provider
+    if style := layer.qml or qml:
+        parsed = fromstring(style)
+        element.set("labelsEnabled", parsed.get("labelsEnabled", "0"))
+        element.extend(parsed)
+    return element
+
+
+def _crs(crs: pyproj.CRS) -> Element:
+    element = Element("spatialrefsys")
+    SubElement(element, "wkt").text = crs.to_wkt()
+    SubElement(element, "authid").text = ":".join(crs.to_authority(min_confidence=100) or ())
+    return element
+
+
+def _extent(tag: str, bounds: Sequence[float]) -> Element:
+    element = Element(tag)
+    for name, value in zip(("xmin", "ymin", "xmax", "ymax"), bounds, strict=True):
+        SubElement(element, name).text = f"{value:.3f}"
+    return element
