@@ -44,6 +44,13 @@ def draw_storms(climate: StormClimate, count: int, seed: int) -> tuple[Storms, n
     return climate.sample(u), np.array([kind.name for kind in climate.kinds])[climate.kind_of(u)]
 
 
+def middle_of(area: gpd.GeoDataFrame) -> tuple[float, float]:
+    """Longitude and latitude of an area's centroid, or of a point inside it if the centroid is not."""
+    whole = area.union_all()
+    middle = whole.centroid if whole.covers(whole.centroid) else whole.representative_point()
+    return middle.x, middle.y
+
+
 def aimed_at(storms: Storms, lon: float, lat: float) -> Storms:
     """The same storms, moved so that each is over a place halfway through its run."""
     for name, target, axis in (("lat", lat, 1), ("lon", lon, 0)):  # the run in longitude depends on the latitude

@@ -76,9 +76,9 @@ def storm(
         return out.layers({"distributions": distributions})
 
     if count == 1 and bounds and choice.storm_area is None and climate == climate.unplaced():
-        middle = {"lon": (bounds[0] + bounds[2]) / 2, "lat": (bounds[1] + bounds[3]) / 2}
-        storms, kinds = storm_sets.draw_storms(climate.fixing(**middle), count, seed)
-        storms = storm_sets.aimed_at(storms, **middle)
+        lon, lat = storm_sets.middle_of(outline)
+        storms, kinds = storm_sets.draw_storms(climate.fixing(lon=lon, lat=lat), count, seed)
+        storms = storm_sets.aimed_at(storms, lon, lat)
     else:
         box = storm_climate.grown(bounds) if bounds else PRESETS[preset].box()
         storms, kinds = storm_sets.draw_storms(storm_climate.place_climate(climate, choice, box, bounds), count, seed)

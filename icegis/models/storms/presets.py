@@ -67,11 +67,11 @@ EXAMPLE = StormClimate(
     hours=36,
 ).fixing(
     heading_deg=52,
-    speed_ms=7,
+    speed_ms=6.5,
     turn_deg_h=-1.2,
     life_cycle=1,
-    rain_mm_h=6.5,
-    rain_radius_km=170,
+    rain_mm_h=8,
+    rain_radius_km=145,
     gust_ms=20,
     wind_radius_km=800,
 )
