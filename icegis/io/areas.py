@@ -29,7 +29,7 @@ def read_area(area: Any, *, input_crs: Any = None) -> gpd.GeoDataFrame:
     """
     if isinstance(area, shapely.Geometry):
         area = gpd.GeoSeries([area], crs=LONLAT)
-    if sources.holds_data(area) or isinstance(area, os.PathLike) or _looks_like_a_file(area):
+    if sources.holds_data(area) or isinstance(area, os.PathLike) or sources.looks_like_a_file(area):
         return _from_layer(area, input_crs)
     items = area if hasattr(area, "__iter__") and not isinstance(area, str) else re.split(r"[,;]", str(area))
     words = [word for item in items if (word := str(item).strip().replace("−", "-"))]
@@ -39,10 +39,6 @@ def read_area(area: Any, *, input_crs: Any = None) -> gpd.GeoDataFrame:
         return _from_box([float(word) for word in words])
     places = pd.concat([_place(word) for word in words], ignore_index=True)
     return places.drop_duplicates("fips", ignore_index=True).drop(columns="population", errors="ignore")
-
-
-def _looks_like_a_file(area: Any) -> bool:
-    return isinstance(area, str) and bool(re.search(r"\.[A-Za-z]{3,8}(:.+)?$", area))
 
 
 def _is_box(words: list[str]) -> bool:

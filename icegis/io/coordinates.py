@@ -85,7 +85,9 @@ def _points(table: pd.DataFrame, x_column: str, y_column: str) -> NDArray[np.obj
     is_zero = (x == 0) & (y == 0)
     if is_zero.any():
         journal.warn(f"{columns.label(table)}: {is_zero.sum():,} rows at 0, 0 are taken to have no location.")
-    return np.where(np.isnan(x) | np.isnan(y) | is_zero, None, shapely.points(x, y))
+    points = shapely.points(x, y)
+    points[np.isnan(x) | np.isnan(y) | is_zero] = None
+    return points
 
 
 def _ordinates(table: pd.DataFrame, column: str) -> NDArray[np.float64]:

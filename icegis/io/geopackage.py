@@ -1,5 +1,6 @@
 """Writes layers, with their styles and records, into a GeoPackage without risk to its other layers."""
 
+import hashlib
 import os
 import sqlite3
 import time
@@ -17,7 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from icegis import journal
 from icegis.errors import OutputError
-from icegis.io import atomic, columns, records
+from icegis.io import atomic, columns, records, sources
 
 STYLES = "layer_styles"
 _LOCK_WAIT_S = 3.0
@@ -80,6 +81,21 @@ def check(path: Path, names: Sequence[str], *, overwrite: bool) -> list[str]:
     return [name for name in present if name != STYLES]
 
 
+def layer_checksum(path: Path, layer: str) -> str | None:
+    """SHA-256 of one layer's rows, which the other layers do not affect. None if it cannot be read."""
+    digest = hashlib.sha256()
+    quoted = layer.replace('"', '""')
+    try:
+        with _connect(path) as database:
+            rows = database.execute(f'SELECT * FROM "{quoted}"')
+            digest.update(repr([column[0] for column in rows.description]).encode())
+            for row in rows:
+                digest.update(repr(row).encode())
+    except sqlite3.Error:
+        return None
+    return digest.hexdigest()
+
+
 def _locked(path: Path) -> OutputError:
     return OutputError(
         f"{path} is locked by another program. Save or stop your edits there, or choose another --output."
@@ -111,7 +127,7 @@ def write(path: Path, layers: Sequence[StoredLayer], *, family: Sequence[str] = 
 def _write_through_copy(path: Path, layers: Sequence[StoredLayer]) -> bool:
     """Returns False, having changed nothing, if another program wrote to the file meanwhile."""
     with atomic.workspace(path) as folder:
-        copy = folder / "copy.gpkg"
+        copy = Path(sources.for_pyogrio(folder / "copy.gpkg"))
         before = _state(path)
         if before:
             _transfer(path, copy)

@@ -138,7 +138,9 @@ def _from_geopackage(path: Path, layer: str | None) -> str | None:
 
     with contextlib.closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
         names = [layer] if layer else [row[0] for row in database.execute("SELECT table_name FROM gpkg_contents")]
-    texts = ((pyogrio.read_info(path, layer=name)["layer_metadata"] or {}).get(KEY) for name in names)
+    texts = (
+        (pyogrio.read_info(sources.for_pyogrio(path), layer=name)["layer_metadata"] or {}).get(KEY) for name in names
+    )
     return next(filter(None, texts), None)
 
 

@@ -1,5 +1,6 @@
 """Writes layers as CSV, GeoJSON or an Excel workbook. Users' text stays text: no cell becomes a formula."""
 
+import io
 import json
 import math
 from collections.abc import Iterator, Mapping
@@ -10,7 +11,6 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 import xlsxwriter
-from pyogrio.errors import DataLayerError, DataSourceError
 from xlsxwriter.exceptions import XlsxFileError
 
 from icegis import journal
@@ -43,11 +43,9 @@ def write_text_files(
 
 
 def _write_geojson(path: Path, name: str, frame: pd.DataFrame) -> None:
-    try:
-        pyogrio.write_dataframe(columns.storable(frame), path, layer=name, driver="GeoJSON")
-        pyogrio.read_info(path)  # GDAL does not notice a full disk while it writes GeoJSON
-    except (DataSourceError, DataLayerError) as error:
-        raise OSError(str(error)) from error
+    text = io.BytesIO()  # GDAL does not notice a full disk while it writes GeoJSON
+    pyogrio.write_dataframe(columns.storable(frame), text, layer=name, driver="GeoJSON")
+    path.write_bytes(text.getbuffer())
 
 
 def write_csv(path: Path, frame: pd.DataFrame) -> None:

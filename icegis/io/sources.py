@@ -1,9 +1,12 @@
 """Names of inputs: paths, `file.gpkg:layer`, objects in memory, and the files that ship with icegis."""
 
+import atexit
 import difflib
 import hashlib
 import os
 import re
+import shutil
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +36,11 @@ def holds_data(source: Any) -> bool:
     return os.path.isfile(path) or (os.path.isdir(path) and bool(path.suffix))
 
 
+def looks_like_a_file(value: Any) -> bool:
+    """Whether text ends in a file extension, so that it is meant as a path even if there is no such file."""
+    return isinstance(value, str) and bool(re.search(r"\w\.(m|nc4?|gri?b2|[A-Za-z]{3,8})(:.+)?$", value))
+
+
 def require(source: Any) -> None:
     """Refuse a path that is missing, unreadable or empty."""
     if not is_path(source):
@@ -57,6 +65,22 @@ def label(source: Any) -> str:
         path, layer = split(source)
         return path.name if layer is None else f"{path.name}:{layer}"
     return f"the {type(source).__name__} given"
+
+
+def for_pyogrio(path: Path) -> str:
+    """A name for a file that pyogrio will not take apart. Outside Windows it splits a path at `!` or `;`."""
+    path = path.absolute()
+    if os.name == "nt" or not re.search("[!;]", str(path)):
+        return str(path)
+    links = Path(tempfile.mkdtemp(prefix="icegis-"))
+    atexit.register(shutil.rmtree, links, ignore_errors=True)
+    if not re.search("[!;]", path.name):
+        (links / "folder").symlink_to(path.parent)
+        return str(links / "folder" / path.name)
+    for part in path.parent.iterdir():
+        if part.stem == path.stem:
+            (links / re.sub("[!;]", "_", part.name)).symlink_to(part)
+    return str(links / re.sub("[!;]", "_", path.name))
 
 
 def sibling(path: Path, layer: str) -> Path:

@@ -95,7 +95,7 @@ def _layers(path: Path) -> dict[str, tuple[str, bool]]:
 
 def _datasets(path: Path) -> list[str]:
     if path.suffix.lower() not in (".zip", ".kmz"):
-        return [str(path)]
+        return [sources.for_pyogrio(path)]
     with zipfile.ZipFile(path) as archive:
         members = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
     inside = {name for name in members if name.lower().endswith(_IN_ARCHIVES)}

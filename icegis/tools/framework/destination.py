@@ -58,6 +58,12 @@ class Writes:
             shared.append(Parameter("units", "choice", explanation, default="metric", choices=("metric", "us")))
         return shared
 
+    def stored_name(self, layer: str, chosen: str | None, main: str | None = None) -> str:
+        """`-o file.gpkg:march` stores the main layer as `march` and the others as `march_summary` and so on."""
+        if chosen is None:
+            return layer
+        return chosen if layer == (main or self.layers[0]) else f"{chosen}_{layer}"
+
     def format_of(self, output: str) -> str | None:
         """The format that a path's extension picks, or OutputError. A folder has none."""
         if self.folder:
@@ -129,13 +135,7 @@ class Destination:
         return []
 
     def _layer_names(self) -> list[str]:
-        return [self._stored_name(name, main=index == 0) for index, name in enumerate(self._writes.layers)]
-
-    def _stored_name(self, name: str, *, main: bool) -> str:
-        """`-o file.gpkg:march` stores the main layer as `march` and the others as `march_summary` and so on."""
-        if self._layer is None:
-            return name
-        return self._layer if main else f"{self._layer}_{name}"
+        return [self._writes.stored_name(name, self._layer) for name in self._writes.layers]
 
     def record(self) -> dict[str, Any]:
         """The provenance of the run so far."""
@@ -168,7 +168,10 @@ class Destination:
         if self.format == "gpkg":
             stored = [
                 geopackage.StoredLayer(
-                    self._stored_name(name, main=name == main), frame, stamped[name], styles.layer_qml(name, frame)
+                    self._writes.stored_name(name, self._layer, main),
+                    frame,
+                    stamped[name],
+                    styles.layer_qml(name, frame),
                 )
                 for name, frame in frames.items()
             ]

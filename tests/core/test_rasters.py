@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+import rasterio
+import rioxarray
+import xarray as xr
+from affine import Affine
+
+from icegis import InputError
+from icegis.io.rasters import read_raster
+from icegis.spatial.grid import Grid
+
+ICE = np.array([[1, 2, 3], [4, np.nan, 0]])
+LON, LAT = np.array([-99.5, -98.5, -97.5]), np.array([41.5, 40.5])
+NORTH_UP = Affine(1, 0, -100, 0, -1, 42)
+
+
+def field():
+    return xr.DataArray(ICE, coords={"lat": LAT, "lon": LON}, name="ice", attrs={"units": "mm"})
+
+
+def tif(path, values, transform=NORTH_UP, crs="EPSG:4326", **profile):
+    shape = {"height": values.shape[0], "width": values.shape[1], "count": 1, "dtype": values.dtype}
+    with rasterio.open(path, "w", crs=crs, transform=transform, **shape, **profile) as file:
+        file.write(values, 1)
+    return path
+
+
+def assert_clean(dataset):
+    (band,) = dataset.data_vars.values()
+    np.testing.assert_allclose(band.transpose("y", "x"), ICE)
+    assert Grid.of(dataset).transform.almost_equals(NORTH_UP) and dataset.rio.crs == 4326
+
+
+LAYOUTS = {
+    "plain": field,
+    "0 to 360": lambda: field().assign_coords(lon=LON + 360),
+    "south up": lambda: field().sortby("lat"),
+    "east first": lambda: field().isel(lon=[2, 1, 0]),
+    "transposed": lambda: field().T.rename(lat="latitude", lon="longitude"),
+    "one time": lambda: field().expand_dims(time=1),
+    "fill code": lambda: field().fillna(-999),
+    "2-D": lambda: xr.DataArray(
+        ICE.T,
+        dims=("i", "j"),
+        coords={"lon": (("j", "i"), np.tile(LON, (2, 1))), "lat": (("j", "i"), np.tile(LAT, (3, 1)).T)},
+        name="ice",
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_any_layout_gives_the_same_field(tmp_path, layout):
+    LAYOUTS[layout]().to_netcdf(tmp_path / "ice.nc")
+    assert_clean(read_raster(LAYOUTS[layout]()))
+    assert_clean(read_raster(tmp_path / "ice.nc"))
+
+
+def test_geotiffs_of_every_kind(tmp_path):
+    assert_clean(read_raster(tif(tmp_path / "a.tif", ICE, nodata=-1)))
+    assert_clean(read_raster(tif(tmp_path / "b.tif", ICE[::-1], Affine(1, 0, 260, 0, 1, 40), crs=None)))
+    packed = tif(tmp_path / "c.tif", np.nan_to_num(ICE * 10, nan=255).astype("uint8"), nodata=255)
+    with rasterio.open(packed, "r+") as file:
+        file.scales, file.units = [0.1], ["in"]
+    for source in (packed, rioxarray.open_rasterio(packed)):
+        assert_clean(dataset := read_raster(source))
+        assert dataset["band_1"].attrs["units"] == "in"
+
+
+def test_a_global_grid_is_rolled_and_cropped(tmp_path):
+    values = np.tile(np.arange(0.5, 360), (180, 1))
+    path = tif(tmp_path / "a.tif", values, Affine(1, 0, 0, 0, -1, 90))
+    band = read_raster(path, bounds=(-5, 40, 5, 45))["band_1"]
+    assert band.sel(x=[-0.5, 0.5], y=42.5).values.tolist() == [359.5, 0.5]
+    assert band.size < 400
+
+
+def test_a_curved_grid_keeps_each_value_in_its_place():
+    i, j = np.meshgrid(np.arange(30.0), np.arange(20.0))
+    lon, lat = -100 + 0.1 * i + 0.02 * j, 40 + 0.1 * j - 0.02 * i
+    curved = xr.Dataset({"ice": (("j", "i"), lon)}, coords={"lon": (("j", "i"), lon), "lat": (("j", "i"), lat)})
+    band = read_raster(curved)["ice"]
+    assert np.abs(band - band["x"]).max() < 0.11
+    assert band.isnull()[0, -1] and band.notnull().mean() > 0.6
+
+
+def test_a_stack_of_ice_gives_its_peak_and_other_stacks_are_refused():
+    stack = xr.concat([field() / 2, field(), field() * 0], "time")
+    assert_clean(read_raster(stack.rename("radial_ice_mm")))
+    with pytest.raises(InputError, match="icegis accrete"):
+        read_raster(stack.rename("precipitation"))
+
+
+def test_bad_rasters_are_refused(tmp_path):
+    with pytest.raises(InputError, match="--input-crs"):
+        read_raster(tif(tmp_path / "a.tif", ICE, Affine(1000, 0, 5e5, 0, -1000, 4e6), crs=None))
+    with pytest.raises(InputError, match="unevenly"):
+        read_raster(field().assign_coords(lon=[-99.5, -98.5, -90]))
+    path = tif(tmp_path / "b.tif", np.ones((99, 99)))
+    path.write_bytes(path.read_bytes()[:9000])
+    with pytest.raises(InputError, match="cut short"):
+        read_raster(path)

@@ -1,0 +1,141 @@
+import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from icegis import IcegisWarning, InputError
+from icegis.io import columns, numerals, tables, vectors
+
+CLEAN = "name,lat,lon,cost_usd\nPeña,40.5,-96.75,500000\nKiowa,37.25,-98.5,1250.5\n"
+SAVED_AS = {
+    "clean": CLEAN.encode(),
+    "bom and crlf": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
+    "old mac": CLEAN.replace("\n", "\r").encode(),
+    "cp1252": CLEAN.encode("cp1252"),
+    "utf-16 tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-be"),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ",").replace("500000", "500.000").encode(),
+    "sep hint": ("sep=|\n" + CLEAN.replace(",", "|")).encode(),
+    "titles": ("Water plants,,,\nExported,2024-01-01,,\n,,,\n" + CLEAN + ",,,\n\n").encode(),
+    "comment": ("# made by hand, roughly\n" + CLEAN).encode(),
+    "total": (CLEAN + "Total,,,501250.5\n").encode(),
+    "note below": (CLEAN + "\nSource: the county\n").encode(),
+    "dollars": CLEAN.replace("500000", '"$500,000"').replace("1250.5", '" $1,250.50 "').encode(),
+    "headers": CLEAN.replace("name,lat,lon,cost_usd", " NAME , Latitude,LNG,Cost (USD)").encode(),
+    "x and y": CLEAN.replace("lat,lon", "Y,X").encode(),
+    "compass": CLEAN.replace("40.5,-96.75", "40°30'N,96° 45' 0\" W").replace("-98.5", "−98.5").encode(),
+    "wkt": "name,WKT,cost_usd\nPeña,POINT (-96.75 40.5),5e5\nKiowa,point(-98.5 37.25),1250.5".encode(),
+}
+
+
+def saved(tmp_path, text, name="sites.csv"):
+    (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return tmp_path / name
+
+
+def assert_clean(layer):
+    assert columns.texts(layer, "name").tolist() == ["Peña", "Kiowa"]
+    assert columns.numbers(layer, "cost_usd").tolist() == [500000, 1250.5]
+    assert layer.get_coordinates().values.tolist() == [[-96.75, 40.5], [-98.5, 37.25]]
+    assert layer.crs == 4326
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_an_ordinary_file_reads_like_a_clean_one(tmp_path, form):
+    assert_clean(vectors.read_layer(saved(tmp_path, SAVED_AS[form])))
+
+
+def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Prepared for the board"])
+    sheet = book.create_sheet("Plants")
+    for row in (["Plants"], [], ["Name", "Lat", "Lon", "cost usd"], ["Peña", 40.5, -96.75, "$500,000"], []):
+        sheet.append([None, *row])
+    sheet.append([None, "Kiowa", "37.25", -98.5, 1250.5])
+    book.save(tmp_path / "a.xlsx")
+    layer = vectors.read_layer(tmp_path / "a.xlsx")
+    assert_clean(layer)
+    assert columns.place(layer, 1) == "a.xlsx, row 6"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,lat,lon\nA,-96.7,40.8\n", "row 2.*swapped"),
+        ("name,lat,lon\nA,38.9,-77.4\nB,-77.4,38.9\n", "row 3.*swapped"),
+        ("name,lat,lon\nA,40.8,96.7\n", "minus sign"),
+        ("name,x,y\nA,-10764000,4983000\n", "--input-crs"),
+        ("name,x,y\nA,3,4\n", "--input-crs"),
+        ("name,lat\nA,40.8\n", "no column 'longitude'"),
+        ("name,cost\nA,1\n", "has no locations"),
+        ("name,lat,lon\n", "empty"),
+        ("name,lat,lon\nA, Inc,40.8,-96.7\nB,40.8,-96.7\n", "row 2 has 4 cells"),
+        ('name,lat,lon\n"A,40.8,-96.7\nB,40.8,-96.7\n', "never closed"),
+        ("name,lat,lon\nA,40,-96\nB,40,-96\nC,4", "cut short"),
+        ("Title\n\nname,lat,lon\n\nA,north,-96.7\n", "row 5, column 'lat': 'north' is not a number"),
+        ('name,wkt\nA,"LINESTRING (-96 40, -9"\n', "row 2.*not valid WKT"),
+        ("<!DOCTYPE html><html>", "web page"),
+    ],
+)
+def test_a_file_that_could_be_misread_is_refused_by_name(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        vectors.read_layer(saved(tmp_path, text))
+
+
+def test_a_row_with_no_location_stays(tmp_path):
+    layer = vectors.read_layer(saved(tmp_path, "name,lat,lon\nA,40,-96\nB,0,0\nC,-999,-999\nD,,\n"))
+    assert layer.geometry.isna().tolist() == [False, True, True, True]
+
+
+def test_an_ambiguous_number_is_refused_until_the_file_settles_it(tmp_path):
+    with pytest.raises(InputError, match="decimal mark or a thousands separator"):
+        columns.numbers(tables.read_table(saved(tmp_path, "name;cost\nA;1.234\n")), "cost")
+    assert columns.numbers(tables.read_table(saved(tmp_path, "ice;cost\n0,5;1.234\n")), "cost") == 1234
+    assert columns.numbers(tables.read_table(saved(tmp_path, "ice;cost\n0.5;1.234\n")), "cost") == 1.234
+
+
+@given(st.integers(-(10**11), 10**11), st.sampled_from([",.", ".,", " ,", "\u00a0,", "'."]))
+def test_money_reads_back_in_any_convention(cents, marks):
+    text = f"{cents / 100:,.2f}".translate(str.maketrans(",.", marks))
+    assert numerals.parse(text, None) == cents / 100
+
+
+def test_columns_fall_back_check_bounds_and_point_out_a_misspelling():
+    table = pd.DataFrame({"Days": ["4", None, "n/a", "-999"], "backup_dyas": 1, "grade": ["n", "B", "N ", "Z"]})
+    assert columns.numbers(table, "days", default=7).tolist() == [4, 7, 7, 7]
+    with pytest.raises(InputError, match=r"row 2, column 'Days'.*missing"):
+        columns.numbers(table, "days")
+    with pytest.raises(InputError, match=r"row 1.*above the greatest allowed value, 3"):
+        columns.numbers(table, "days", default=0, maximum=3)
+    with pytest.raises(InputError, match=r"row 4, column 'grade': 'Z' is not one of: B, N"):
+        columns.choices(table, "grade", allowed=["B", "N"])
+    with pytest.warns(IcegisWarning, match="backup_dyas"):
+        assert np.isnan(columns.numbers(table, "backup_days", default=None)).all()
+
+
+def test_fips_codes_get_their_leading_zero_back():
+    table = pd.DataFrame({"fips": [1001.0, "01001", "1001.0", 51059]})
+    assert columns.fips(table, "fips").tolist() == ["01001", "01001", "01001", "51059"]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        *("2007-01-31", "1/31/2007", "31/01/2007", "31.01.2007", "Jan 31, 2007", "31-Jan-07", "2007/01/31", "39113"),
+        *("20070131", "2007-01-30T18:00-06:00", datetime.date(2007, 1, 31)),
+    ],
+)
+def test_date_spellings(spelling):
+    assert columns.dates(pd.DataFrame({"date": [spelling]}), "date")[0] == pd.Timestamp("2007-01-31")
+
+
+def test_an_ambiguous_date_follows_its_column_or_is_refused():
+    assert columns.dates(pd.DataFrame({"date": ["03/04/2007", "13/04/2007"]}), "date")[0].month == 4
+    assert columns.dates(pd.DataFrame({"date": ["03/04/2007", "04/13/2007"]}), "date")[0].month == 3
+    for cells in (["03/04/2007"], ["13/04/2007", "04/13/2007"], ["soon"], ["March"]):
+        with pytest.raises(InputError, match="column 'date'"):
+            columns.dates(pd.DataFrame({"date": cells}), "date")
