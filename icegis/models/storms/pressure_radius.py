@@ -40,7 +40,7 @@ class PressureRadiusStorms(Storms):
     MODEL = "pressure-radius"
     ANCHOR = 0.0
     PARAMETERS: ClassVar[Mapping[str, Parameter]] = SHARED_PARAMETERS | {
-        "wind_ms": Parameter(0, 150),  # mean wind
+        "wind_ms": Parameter(0, 500),  # mean wind
         "pressure_hpa": Parameter(0, 150),  # central pressure deficit at the start
         "coast_deg": Parameter(-360, 360, 0.0),  # bearing of the coastline
         "radius_scale": Parameter(0.01, 50, 1.0),  # multiplies equation 2
