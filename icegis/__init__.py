@@ -5,7 +5,26 @@ from typing import Any
 from icegis.errors import IcegisError, IcegisWarning, InputError, LimitError, MissingExtraError, OutputError
 
 __version__ = "0.1.0"
-__all__ = ["IcegisError", "IcegisWarning", "InputError", "LimitError", "MissingExtraError", "OutputError"]
+__all__ = [
+    "IcegisError",
+    "IcegisWarning",
+    "InputError",
+    "LimitError",
+    "MissingExtraError",
+    "OutputError",
+    "read_record",
+]
+
+
+def read_record(source: Any) -> dict[str, Any] | None:
+    """How an output was made: its parameters, inputs, assumptions and findings. None if icegis did not make it.
+
+    Args:
+        source: The path of an output, or the object that a tool returned.
+    """
+    from icegis.io import records
+
+    return records.read_record(source)
 
 
 def __getattr__(name: str) -> Any:
