@@ -144,5 +144,5 @@ def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset 
 
 def name_column(frame: pd.DataFrame) -> str | None:
     """The column that best tells one row from another."""
-    names = ("name", "project", "facility", "site", "corridor", "station", "area", "county", "bus", "id", "objectid")
+    names = ("place", "name", "project", "facility", "site", "corridor", "station", "region", "bus", "id", "objectid")
     return next(filter(None, (columns.find(frame, name) for name in names)), None)

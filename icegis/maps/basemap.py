@@ -25,7 +25,10 @@ BOUNDARY = "#55606c"
 COUNTY_LINES_KM_PER_INCH = 260
 COUNTY_NAMES_KM_PER_INCH = 40
 
+#: How far a town must be from a larger one to be named. The largest places in view may stand closer.
 TOWN_SPACING_IN = 0.85
+CITY_SPACING_IN = 0.5
+CITIES_IN_VIEW = 12
 MOST_TOWNS_PER_SQUARE_INCH = 0.45
 
 
@@ -75,12 +78,13 @@ class Basemap:
         towns = towns[shapely.intersects_xy(self._view.surroundings, towns["longitude"], towns["latitude"])]
         x, y = self._view.on_paper(towns["longitude"].to_numpy(), towns["latitude"].to_numpy())
         waiting = (x > 0.1) & (x < canvas.width - 0.1) & (y > 0.1) & (y < canvas.height - 0.1)
+        spacing = np.where(waiting.cumsum() <= CITIES_IN_VIEW, CITY_SPACING_IN, TOWN_SPACING_IN)
         placed: list[int] = []
         while waiting.any() and len(placed) < MOST_TOWNS_PER_SQUARE_INCH * canvas.width * canvas.height:
             town = int(waiting.argmax())
             dot = (x[town] - 0.025, y[town] - 0.025, 0.05, 0.05)
             # Its neighbours are passed over even if it finds no room: a suburb must not stand in for its city.
-            waiting &= np.hypot(x - x[town], y - y[town]) > TOWN_SPACING_IN
+            waiting &= np.hypot(x - x[town], y - y[town]) > spacing
             if canvas.is_free(dot) and canvas.label(x[town], y[town], towns["name"].iat[town], 7, gap_in=0.05):
                 canvas.reserve(dot)
                 placed.append(town)

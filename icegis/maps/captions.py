@@ -17,7 +17,7 @@ from icegis.maps.layers import MapLayer, main_layers
 #: Assumptions with these words change what a result may be used for, so they come before all else.
 _WEIGHTY = re.compile(r"simulated|synthetic|borrow|approximate|illustrative|unphysical", re.IGNORECASE)
 
-#: What the notice says of a result with an assumption whose key holds the word.
+#: What the notice says of a result with an assumption that holds the word.
 _NOT_REAL = {"simulated": "simulated weather", "synthetic": "synthetic sample data"}
 
 MOST_STATES_NAMED = 4
@@ -42,8 +42,8 @@ def title(layers: Sequence[MapLayer], *, chosen_field: bool = False) -> str:
 
 def notice(results: Sequence[Result]) -> str:
     """A plain statement if any of the data is not real."""
-    keys = " ".join(key for result in results for key in result.record.get("assumptions", {}))
-    not_real = " and ".join(words for word, words in _NOT_REAL.items() if word in keys)
+    assumed = " ".join(str(result.record.get("assumptions", "")) for result in results).lower()
+    not_real = " and ".join(words for word, words in _NOT_REAL.items() if word in assumed)
     return not_real and f"Based on {not_real}"
 
 

@@ -18,7 +18,7 @@ from icegis.io.results import Result, name_column
 from icegis.maps import palettes, themes
 from icegis.maps.layers import Features, MapLayer, Surface
 from icegis.maps.legends import Legend, categories, legend_for
-from icegis.maps.styles import drawn_field, numeric
+from icegis.maps.styles import drawn_field, layer_legend, numeric
 from icegis.maps.symbols import dimensions
 from icegis.spatial.grid import LONLAT, Grid
 
@@ -40,7 +40,7 @@ def map_layers(results: Sequence[Result], fields: Sequence[str] = (), label: str
         if result.is_raster:
             layers.append(surface(result, fields))
             continue
-        names = drawn_parts(result)
+        names = drawn_parts(result, [*fields, *filter(None, [label])])
         if not names:
             raise InputError(
                 f"{result.label} is a table with no locations, so it cannot be mapped. Use `icegis report` for it, "
@@ -51,8 +51,12 @@ def map_layers(results: Sequence[Result], fields: Sequence[str] = (), label: str
     return layers
 
 
-def drawn_parts(result: Result) -> list[str]:
-    """The layers of a vector result that its map shows."""
+def drawn_parts(result: Result, fields: Sequence[str] = ()) -> list[str]:
+    """The layers of a vector result that its map shows: lines piece by piece, unless `fields` need them whole."""
+    if result.tool == "exposure" and {"assets", "segments"} <= set(result.parts):
+        assets, segments = result.frame("assets"), result.frame("segments")
+        whole = any(_column(assets, field) and not _column(segments, field) for field in fields)
+        return ["assets" if whole or np.isin(dimensions(assets.geometry.to_numpy()), (0, 2)).any() else "segments"]
     spatial = (name for name in result.parts if isinstance(result.frame(name), GeoDataFrame))
     usual = [name for name in themes.DRAWN_LAYERS.get(result.tool, ()) if name in result.parts]
     usual = [name for name in usual if isinstance(result.frame(name), GeoDataFrame)]
@@ -65,7 +69,7 @@ def surface(result: Result, fields: Sequence[str] = ()) -> Surface:
     band, is_peak = result.band(wanted)
     values = band.to_numpy()
     ends = [np.fmin.reduce(values, None), np.fmax.reduce(values, None)]
-    legend = legend_for(str(band.name), ends, unit=band.attrs.get("units", ""))
+    legend = legend_for(str(band.name), ends, themes.theme_for(str(band.name), band.attrs.get("units", "")))
     subject = "Highest at any time" if is_peak else "" if result.record else result.label
     return Surface(subject, legend, values, Grid.of(band), result.record)
 
@@ -114,7 +118,7 @@ def _classes(frame: pd.DataFrame, field: str) -> tuple[Legend, NDArray[np.intp]]
         return categories(field, pd.Series(columns.texts(frame, field, default=None)))
     if not pd.api.types.is_numeric_dtype(column) or np.isin(values, columns.NO_DATA_CODES).any():
         values = columns.numbers(frame, field, default=np.nan)
-    legend = legend_for(field, values)
+    legend = layer_legend(frame, field, values)
     return legend, legend.classify(values)
 
 
@@ -137,7 +141,11 @@ def _check(layers: list[MapLayer], results: Sequence[Result], fields: Sequence[s
         raise LimitError(
             f"These files hold {len(layers)} layers; a map takes up to {MOST_LAYERS}. Pick some with FILE.gpkg:LAYER."
         )
-    frames = [result.frame(name) for result in results if not result.is_raster for name in drawn_parts(result)]
+    wanted = [*fields, *filter(None, [label])]
+    vector = [result for result in results if not result.is_raster]
+    frames = [
+        result.frame(name) for result in vector for name in dict.fromkeys([result.main, *drawn_parts(result, wanted)])
+    ]
     drawn = {columns.key(layer.legend.field) for layer in layers if layer.legend}
     for field in fields:
         if not drawn & set(map(columns.key, _spellings(field))):

@@ -58,14 +58,13 @@ class Legend:
         return self.classes[known.min() : known.max() + 1] if known.size else ()
 
 
-def legend_for(field: str, values: ArrayLike, *, unit: str = "") -> Legend:
-    """The legend of a field, from its values or, for a raster, from the least and greatest of them.
-
-    `unit` is shown for a field whose name does not give one.
-    """
-    theme = theme_for(field, unit)
+def legend_for(field: str, values: ArrayLike, theme: Theme | None = None) -> Legend:
+    """The legend of a field, from its values or, for a raster, from the least and greatest of them."""
+    theme = theme or theme_for(field)
     _, to_metric = metric_field(field)
-    edges, labels, has_empty = _fixed(theme) if theme.edges else _fitted(theme, np.asarray(values, float) * to_metric)
+    edges, labels, has_empty = (
+        _fixed(theme) if theme.edges or theme.names else _fitted(theme, np.asarray(values, float) * to_metric)
+    )
     coloured = len(labels) - has_empty
     colours = (palettes.NONE_FILL,) * has_empty + palettes.sample(theme.ramp, coloured)
     weights = [0.0] * has_empty + (np.linspace(0.2, 1, coloured).tolist() if coloured != 1 else [0.6])

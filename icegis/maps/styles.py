@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 import pandas as pd
 
+from icegis.io.units import metric_field, to_metric
 from icegis.maps import palettes
 from icegis.maps.legends import Legend, LegendClass, legend_for
 from icegis.maps.symbols import Kind, Symbol, class_symbol, kinds_in, plain_symbol, unknown_symbol
-from icegis.maps.themes import default_field
+from icegis.maps.themes import Theme, default_field, theme_for
 
 #: The oldest QGIS that the plugin supports; later ones read its styles unchanged.
 QGIS_VERSION = "3.22.0"
@@ -46,8 +49,7 @@ def raster_qml(bands: Mapping[str, tuple[float, float]]) -> str | None:
 
 def layer_qml(name: str, frame: pd.DataFrame) -> str | None:
     """The style of the layer that a tool calls `name`; None for a table with no geometry."""
-    geometry = getattr(frame, "active_geometry_name", None)
-    kinds = kinds_in(frame[geometry].to_numpy()) if geometry else []
+    kinds = _kinds(frame)
     if not kinds:
         return None
     root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology")
@@ -56,7 +58,7 @@ def layer_qml(name: str, frame: pd.DataFrame) -> str | None:
         root.append(_renderer({kind: [(name, "", plain_symbol(kind))] for kind in kinds}))
         return _document(root)
     values = numeric(frame[field])
-    legend = legend_for(field, values)
+    legend = layer_legend(frame, field)
     renderer = _renderer({kind: _rules(kind, legend, values) for kind in kinds}, legend.title)
     renderer.set("enableorderby", "1")
     SubElement(SubElement(renderer, "orderby"), "orderByClause", asc="1", nullsFirst="1").text = _quoted(field)
@@ -89,6 +91,36 @@ def names_qml(field: str) -> str:
 def drawn_field(name: str | None, frame: pd.DataFrame) -> str | None:
     """The field that a layer is coloured by: the first with a theme and at least one value."""
     return default_field(name, frame.columns, usable=lambda field: not np.isnan(numeric(frame[field])).all())
+
+
+def layer_legend(frame: pd.DataFrame, field: str, values: np.ndarray | None = None) -> Legend:
+    """The legend of a layer's field. `values` stands in for a column that is not stored as numbers."""
+    values = numeric(frame[field]) if values is None else values
+    theme = theme_for(field)
+    if metric_field(field)[0] == "ice_min_mm":
+        theme = _with_own_ranges(theme, to_metric(frame))
+    if theme.ramp in (palettes.ICE, palettes.LIKELIHOOD) and _kinds(frame) == ["line"]:
+        theme = replace(theme, ramp=palettes.HARM)  # thin lines in pale blue would vanish
+    return legend_for(field, values, theme)
+
+
+def _with_own_ranges(theme: Theme, footprints: pd.DataFrame) -> Theme:
+    """A theme for footprints whose classes are not the usual ones, which would misname them."""
+    if not {"ice_min_mm", "ice_max_mm"} <= set(footprints.columns):
+        return theme
+    upper = pd.Series(numeric(footprints["ice_max_mm"])).fillna(math.inf)
+    ranges = upper.groupby(numeric(footprints["ice_min_mm"]).round(4)).max().round(4)
+    if set(ranges.items()) <= set(pairwise([0, *theme.edges, math.inf])):
+        return theme
+    names = [theme.quantity.span(lower or -math.inf, upper) for lower, upper in ranges.items()]
+    nothing = names[0] if ranges.index[0] == 0 and len(names) > 1 else None
+    edges = [edge - 1e-4 for edge in ranges.index[1:]]
+    return replace(theme, edges=tuple(edges), names=tuple(names), nothing=nothing)
+
+
+def _kinds(frame: pd.DataFrame) -> list[Kind]:
+    geometry = getattr(frame, "active_geometry_name", None)
+    return kinds_in(frame[geometry].to_numpy()) if geometry else []
 
 
 def numeric(column: pd.Series) -> np.ndarray:

@@ -57,7 +57,11 @@ def _chance(title: str) -> Theme:
 
 def _ratio(title: str) -> Theme:
     names = ("Under 0.5", "0.5 – 1", "1 – 2 (pays for itself)", "2 – 4", "4 or more")
-    return Theme(title, palettes.BREAK_EVEN, edges=(0.5, 1, 2, 4), names=names, nothing=None)
+    return Theme(title, palettes.BREAK_EVEN, wording.RATIO, (0.5, 1, 2, 4), names=names, nothing=None)
+
+
+def _yes_or_no(title: str, no: str, yes: str, ramp: palettes.Ramp = palettes.HARM) -> Theme:
+    return Theme(title, ramp, edges=(0.5,), names=(no, yes), nothing=no)
 
 
 #: Themes by metric field or band name. Where an output's layer is not in `LAYER_FIELDS`, the first match is drawn.
@@ -69,34 +73,61 @@ THEMES: dict[str, Theme] = {
     "roi": _ratio("Losses avoided per dollar spent"),
     "bcr": _ratio("Benefit-cost ratio"),
     "avoided_usd": _dollars("Losses avoided", palettes.BENEFIT),
-    "score": Theme("Selection score", palettes.BENEFIT, nothing=None),
     "p_fail": _chance("Chance of failure"),
     "p_outage": _chance("Chance of losing power"),
+    "ice_min_mm": _ice("Radial ice", palettes.ICE),
     "ice_max_mm": _ice("Thickest radial ice", palettes.HARM),
     "ice_mean_mm": _ice("Mean radial ice", palettes.HARM),
-    "ice_mm": _ice("Radial ice", palettes.HARM),
-    "ice_min_mm": _ice("Radial ice", palettes.ICE),
     "t3plus": _likelihood("3 or worse"),
     "t3": _likelihood("3"),
     "t4": _likelihood("4"),
     "t5": _likelihood("5"),
     "spia": _spia("SPIA level", palettes.HARM),
+    "spia_max": _spia("Worst SPIA level", palettes.HARM),
     "wind_on_ice_ms": Theme("Highest wind on ice", palettes.LIKELIHOOD, wording.WIND, WIND_EDGES_MS, nothing=None),
-    "exposed_km": Theme("Line under ice", palettes.HARM, wording.LENGTH),
-    "exposed_km2": Theme("Area under ice", palettes.HARM, wording.AREA),
+    "freezing_rain": Theme("Freezing rain", palettes.ICE, wording.RAIN),
     "storms_per_year": Theme("Ice storms a year", palettes.LIKELIHOOD),
 }
+
+#: Themes for names that are too common to be drawn unasked outside our own layers.
+OTHER_THEMES: dict[str, Theme] = {
+    "bcr_high": _ratio("Benefit-cost ratio, high estimate"),
+    "bcr_low": _ratio("Benefit-cost ratio, low estimate"),
+    "ens_mwh": Theme("Energy not served", quantity=wording.QUANTITY_BY_SUFFIX["_mwh"]),
+    "ens_point_h": Theme("Load-point hours without power"),
+    "exposed": _yes_or_no("Exposure", "Not exposed", "Exposed"),
+    "exposed_km": Theme("Length of line exposed", quantity=wording.LENGTH),
+    "exposed_km2": Theme("Area exposed", quantity=wording.AREA),
+    "exposed_sites": Theme("Sites exposed"),
+    "load_mw": Theme("Load", palettes.LIKELIHOOD, wording.QUANTITY_BY_SUFFIX["_mw"]),
+    "mean_mm": _ice("Mean radial ice in a storm", palettes.ICE),
+    "outage_h": Theme("Mean time out", quantity=wording.QUANTITY_BY_SUFFIX["_h"]),
+    "rain_mm_h": Theme("Peak freezing rain", palettes.ICE, wording.RAIN),
+    "saved_mwh": Theme("Energy saved by hardening", palettes.BENEFIT, wording.QUANTITY_BY_SUFFIX["_mwh"]),
+    "score": Theme("Selection score", palettes.BENEFIT, nothing=None),
+    "sri_index": Theme("Severity risk index"),
+    "t3plus_max": _likelihood("3 or worse, at the worst point"),
+    "voltage_kv": Theme(
+        "Voltage", quantity=wording.QUANTITY_BY_SUFFIX["_kv"], edges=(100, 200, 300, 500), nothing=None
+    ),
+}
+
+_EXPOSURE = ("ice_max_mm", "spia_max", "t3plus", "exposed")
 
 #: The fields to try, in order, for each layer that a tool writes. A user's own columns may hold other themes' names.
 LAYER_FIELDS: dict[str, tuple[str, ...]] = {
     "footprint": ("spia", "ice_min_mm"),
-    "assets": ("ice_max_mm", "ice_mm", "t3plus"),
-    "segments": ("p_fail", "ice_max_mm", "ice_mm", "t3plus"),
-    "summary": ("exposed_km", "exposed_km2", "ice_max_mm"),
+    "assets": _EXPOSURE,
+    "segments": ("p_fail", *_EXPOSURE),
+    "summary": ("exposed_km", "exposed_km2", "exposed_sites"),
     "risk": ("risk_usd",),
     "projects": ("roi", "bcr", "score"),
     "corridors": ("p_fail",),
     "buses": ("p_outage",),
+    "scenarios": ("ens_mwh", "ens_point_h"),
+    "tracks": ("rain_mm_h",),
+    "centres": ("rain_mm_h",),
+    "climatology": ("mean_mm",),
 }
 
 #: The layers on a tool's map, where they are not just its main layer.
@@ -136,8 +167,8 @@ HEADLINES = {
 def theme_for(field: str, unit: str = "") -> Theme:
     """The theme of a field in either unit system; one is made up from the name of a field that has none."""
     name, _ = metric_field(field)
-    if name in THEMES:
-        return THEMES[name]
+    if theme := THEMES.get(name) or OTHER_THEMES.get(name):
+        return theme
     title, quantity = wording.describe_field(name)
     if quantity is wording.NUMBER and unit not in ("", "1"):
         title += f" ({unit})"

@@ -50,6 +50,8 @@ class Quantity:
     def span(self, lower: float, upper: float) -> str:
         """Words for the metric values from `lower` up to `upper`; either may be infinite."""
         ends = [end for end in (lower, upper) if math.isfinite(end)]
+        if not ends:
+            return "Any amount"
         words = " – ".join(map(self.bare, ends)) + self.unit
         if lower == -math.inf:
             words = f"Under {words}"
@@ -79,13 +81,16 @@ NUMBER = Quantity()
 RATE = Rate()
 PERCENT = Quantity("%", 0.01)
 DOLLARS = Quantity(prefix="$")
+RATIO = Quantity(decimals=2)
 ICE = Quantity(" in", 25.4, " mm", decimals=2)
+RAIN = Quantity(" in/h", 25.4, " mm/h")
 WIND = Quantity(" mph", 0.44704, " m/s")
 LENGTH = Quantity(" mi", 1.609344, " km")
 AREA = Quantity(" sq mi", 2.589988110336, " km²")
 
 QUANTITY_BY_SUFFIX = {
     "_kg_m": Quantity(" lb/ft", 1.48816394357, " kg/m"),
+    "_mm_h": RAIN,
     "_km2": AREA,
     "_km": LENGTH,
     "_mm": ICE,
@@ -104,3 +109,8 @@ def describe_field(name: str) -> tuple[str, Quantity]:
     suffix = next((suffix for suffix in QUANTITY_BY_SUFFIX if name.endswith(suffix)), "")
     words = name.removesuffix(suffix).replace("_", " ").strip()
     return words[:1].upper() + words[1:], QUANTITY_BY_SUFFIX.get(suffix, NUMBER)
+
+
+def in_a_sentence(heading: str) -> str:
+    """A heading without its capital, unless that begins an acronym."""
+    return heading if heading[1:2].isupper() else heading[:1].lower() + heading[1:]

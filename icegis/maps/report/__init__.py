@@ -1,0 +1,1 @@
+"""The planner's report: one HTML file that holds its own maps and charts."""

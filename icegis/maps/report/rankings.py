@@ -1,0 +1,230 @@
+"""The report's tables: the worst or best rows of each result, in plain units."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from icegis.io import columns, units
+from icegis.io.results import Result, name_column
+from icegis.maps.styles import numeric
+from icegis.maps.themes import theme_for
+from icegis.maps.wording import in_a_sentence
+
+_MOST_COLUMNS = 8
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """One table of a tool's result. Fields that the layer lacks, or that hold nothing, are passed over.
+
+    Attributes:
+        layer: The tool's name for the layer.
+        heading: The table's title.
+        order: Rows are sorted by these fields, greatest first. The first also drops the rows where it is not above 0.
+        shown: The fields after the row's name.
+        keep_zero: Keep those rows too, as for a list of projects.
+    """
+
+    layer: str
+    heading: str
+    order: tuple[str, ...]
+    shown: tuple[str, ...]
+    keep_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    is_number: bool
+
+
+@dataclass(frozen=True)
+class Table:
+    heading: str
+    columns: list[Column]
+    rows: list[list[str]]
+    note: str
+
+
+_HAZARD = ("ice_max_mm", "spia_max", "t3plus")
+_EXPOSED = ("exposed_km", "exposed_km2", "exposed_sites")
+
+RANKINGS: dict[str, tuple[Ranking, ...]] = {
+    "spia": (
+        Ranking(
+            "counties", "Counties where storms are likeliest", ("t3plus",), ("state", "t3plus", "t4", "t5", "basis")
+        ),
+    ),
+    "risk": (
+        Ranking(
+            "risk",
+            "Facilities most at risk",
+            ("risk_usd",),
+            ("state", "backup_days", "t3plus", "risk_usd", "risk_upper_usd"),
+        ),
+    ),
+    "accrete": (
+        Ranking(
+            "events",
+            "Heaviest ice at the stations",
+            ("radial_ice_mm",),
+            ("start_utc", "radial_ice_mm", "measured_radial_mm", "wind_on_ice_ms", "spia"),
+        ),
+    ),
+    "climatology": (
+        Ranking(
+            "climatology",
+            "Ice at each station",
+            ("mean_mm",),
+            ("storms_per_year", "mean_mm", "p75_mm", "ice_50yr_mm", "basis"),
+            keep_zero=True,
+        ),
+    ),
+    "exposure": (
+        Ranking(
+            "assets",
+            "Most exposed assets",
+            (*_HAZARD, *_EXPOSED),
+            ("owner", "voltage_kv", "length_km", "exposed_km", "exposed_km2", *_HAZARD, "worst_storm"),
+        ),
+        Ranking(
+            "summary",
+            "Where exposure is greatest",
+            _EXPOSED,
+            ("owner", "voltage_class", "exposed_assets", "length_km", *_EXPOSED, "unknown_km", *_HAZARD),
+        ),
+        Ranking("storms", "Worst storms", _EXPOSED, ("storm_date", "exposed_assets", *_EXPOSED, "ice_max_mm")),
+    ),
+    "loss_avoidance": (
+        Ranking(
+            "projects",
+            "Losses avoided by each project",
+            ("avoided_usd",),
+            ("status", "ice_max_mm", "investment_usd", "avoided_usd", "roi", "dollar_year"),
+            keep_zero=True,
+        ),
+    ),
+    "rank": (
+        Ranking("projects", "Highest scores", ("score",), ("rank", "score", "reached", "status"), keep_zero=True),
+    ),
+    "benefit_cost": (
+        Ranking(
+            "projects",
+            "Projects by benefit-cost ratio",
+            ("bcr",),
+            ("chosen_measure", "investment_usd", "benefit_usd", "bcr", "bcr_low", "bcr_high", "selected"),
+            keep_zero=True,
+        ),
+    ),
+    "fragility": (
+        Ranking(
+            "corridors", "Lines most likely to fail", ("p_fail", "ice_max_mm"), ("length_km", "ice_max_mm", "p_fail")
+        ),
+    ),
+    "resilience": (
+        Ranking(
+            "corridors",
+            "Corridors most likely to fail",
+            ("p_fail",),
+            ("length_km", "p_fail", "outage_h", "saved_mwh", "hardening_rank"),
+        ),
+        Ranking("buses", "Buses that lose most energy", ("ens_mwh", "p_outage"), ("load_mw", "p_outage", "ens_mwh")),
+    ),
+    "sri": (Ranking("days", "Most severe days", ("sri_index",), ("sri_index", "six_sigma")),),
+}
+
+#: Column headings that are shorter than a legend's title, or clearer than the field's name.
+HEADINGS = {
+    "bcr_high": "High",
+    "bcr_low": "Low",
+    "benefit_usd": "Benefit",
+    "chosen_measure": "Measure",
+    "exposed_assets": "Assets exposed",
+    "exposed_km": "Length exposed",
+    "ice_50yr_mm": "50-year ice",
+    "ice_max_mm": "Thickest ice",
+    "investment_usd": "Cost",
+    "measured_radial_mm": "Measured, as radial",
+    "p75_mm": "75th percentile",
+    "risk_upper_usd": "Upper estimate",
+    "start_utc": "Start (UTC)",
+    "t3plus": "Storms a year, SPIA 3+",
+    "t4": "SPIA 4",
+    "t5": "SPIA 5",
+    "unknown_km": "Length unknown",
+}
+
+#: Numbers that name or count, and are shown digit for digit.
+_VERBATIM = ("dollar_year", "rank", "hardening_rank", "spia", "spia_max")
+_YES_OR_NO = ("selected", "reached", "six_sigma")
+
+
+def tables_of(result: Result, rows: int) -> list[Table]:
+    """The ranked tables of a result, each with at most `rows` rows."""
+    rankings = [ranking for ranking in RANKINGS.get(result.tool, ()) if ranking.layer in result.parts]
+    tables = (_table(ranking, units.to_metric(result.frame(ranking.layer)), rows) for ranking in rankings)
+    return [table for table in tables if table]
+
+
+def _table(ranking: Ranking, frame: pd.DataFrame, rows: int) -> Table | None:
+    order = _filled(frame, ranking.order)
+    is_grand_total = ranking.layer == "summary" and frame.columns[0] == "assets"
+    if not order or is_grand_total:
+        return None
+    keys = pd.DataFrame({name: numeric(frame[name]) for name in order})
+    unknown = int(keys[order[0]].isna().sum())
+    listed = keys if ranking.keep_zero else keys[keys[order[0]] > 0]
+    top = listed.sort_values(order, ascending=False, kind="stable").index[:rows].to_numpy()
+    if not len(top):
+        return None
+
+    name = _row_name(ranking, frame)
+    names = np.array([f"Row {row + 1}" for row in top], object)
+    if name:
+        names = columns.texts(frame.iloc[top], name, default=names)
+    fields = [field for field in _filled(frame.iloc[top], ranking.shown) if field != name][: _MOST_COLUMNS - 1]
+    headings = [Column(_heading(name) if name else "Row in the file", is_number=False)]
+    headings += [Column(_heading(field), _is_number(frame[field])) for field in fields]
+    cells = [names, *(_cells(frame.iloc[top], field) for field in fields)]
+    note = (
+        f"The first {len(top):,} of {len(frame):,}, by {in_a_sentence(_heading(order[0]))}."
+        if len(top) < len(frame)
+        else ""
+    )
+    if unknown:
+        note += f" No value is known for {unknown:,}, which does not mean that they are safe."
+    return Table(ranking.heading, headings, [list(row) for row in zip(*cells, strict=True)], note.strip())
+
+
+def _filled(frame: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    found = (columns.find(frame, name) for name in names)
+    return [name for name in found if name and frame[name].notna().any()]
+
+
+def _row_name(ranking: Ranking, frame: pd.DataFrame) -> str | None:
+    if ranking.layer in ("summary", "storms", "days"):
+        return "place" if "place" in frame else str(frame.columns[0])
+    return name_column(frame)
+
+
+def _heading(field: str) -> str:
+    return HEADINGS.get(field) or theme_for(field.lower()).title
+
+
+def _is_number(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) and column.name not in _YES_OR_NO
+
+
+def _cells(frame: pd.DataFrame, field: str) -> Sequence[str]:
+    if field in _YES_OR_NO:
+        return ["unknown" if pd.isna(flag) else "yes" if flag else "no" for flag in frame[field]]
+    if not _is_number(frame[field]):
+        return list(columns.texts(frame, field, default="–"))
+    values = numeric(frame[field])
+    if field in _VERBATIM:
+        return ["–" if np.isnan(value) else f"{value:.0f}" for value in values]
+    return list(map(theme_for(field.lower()).quantity.text, values))
