@@ -7,7 +7,7 @@ import json
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from icegis.errors import InputError
 from icegis.io import sources
@@ -43,6 +43,13 @@ def entries() -> dict[str, Entry]:
     """Every entry, by name."""
     manifest = json.loads((sources.bundled("data_catalog") / "manifest.json").read_text(encoding="utf-8"))
     return {name: Entry(name=name, **fields) for name, fields in manifest["entries"].items()}
+
+
+if TYPE_CHECKING:
+    Name = str
+else:
+    Name = Literal[tuple(entries())]
+    """The type of a parameter that names an entry, so that dialogs offer the list."""
 
 
 def entry(name: str) -> Entry:

@@ -1,0 +1,71 @@
+"""Places the rows of a user's table: by their geometry, or by the state or county that they name."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from icegis import journal
+from icegis.errors import InputError
+from icegis.io import catalog, columns, vectors
+from icegis.spatial.geodesy import LONLAT, Geometries
+from icegis.spatial.lookup import Lookup, NearestLookup, PolygonLookup
+
+STATE_COLUMNS = ("state", "stusps", "state_code", "state_name")
+COUNTY_COLUMNS = ("stcofips", "county_fips", "fips", "geoid")
+SHORE_KM = 2.0
+"""A site this close to the built-in boundaries counts as inside, because simplifying them moved the shore."""
+
+
+def locate(table: pd.DataFrame, reach_km: float) -> Lookup:
+    """The lookup that finds the table's rows. Points hold out to `reach_km`."""
+    if not hasattr(table, "crs"):
+        return by_name(table)
+    geometry = vectors.working_geometry(table, LONLAT)
+    dimensions = set(shapely.get_dimensions(geometry).tolist()) - {-1}
+    if dimensions == {2}:
+        return PolygonLookup(geometry)
+    if dimensions != {0} or shapely.is_missing(geometry).any():
+        raise InputError(
+            f"{columns.label(table)} must hold polygons, or a point in every row. Remove lines and rows with no place."
+        )
+    return NearestLookup(*shapely.get_coordinates(shapely.centroid(geometry)).T, reach_km)
+
+
+def by_name(table: pd.DataFrame) -> PolygonLookup:
+    """The lookup of a table that has one row for each of some counties or states."""
+    county, state = columns.find(table, *COUNTY_COLUMNS), columns.find(table, *STATE_COLUMNS)
+    if county and max(map(len, columns.texts(table, county))) > 2:
+        return PolygonLookup(_counties(table, county), SHORE_KM)
+    if state or county:
+        return PolygonLookup(state_polygons(table, state or county or ""), SHORE_KM)
+    raise InputError(
+        f"{columns.label(table)} does not say where its rows hold. Add a column named state or fips, or longitude and "
+        "latitude, or give a polygon layer."
+    )
+
+
+def state_polygons(table: pd.DataFrame, column: str) -> Geometries:
+    """The state that each row names by postal code, name or FIPS code."""
+    states = catalog.states()
+    spellings = [states["state"], states["name"], states["fips"], states["fips"].str.lstrip("0")]
+    known = {columns.key(word): row for words in spellings for row, word in enumerate(words)}
+    rows = pd.Series([known.get(columns.key(word)) for word in columns.texts(table, column)])
+    columns.refuse(table, rows.isna(), column, "is not a US state. Write one postal code, such as NE, in each row.")
+    columns.refuse(table, rows.duplicated(), column, "appears in an earlier row too. Keep one row for each state.")
+    return states.geometry.to_numpy()[rows.to_numpy(int)]
+
+
+def _counties(table: pd.DataFrame, column: str) -> Geometries:
+    codes = pd.Series(columns.fips(table, column))
+    problem = "appears in an earlier row too. Keep one row for each county; a table of census tracts will not do."
+    columns.refuse(table, codes.duplicated(), column, problem)
+    polygons = np.array(catalog.counties().set_index("fips").geometry.reindex(codes), dtype=object)
+    unknown = codes[shapely.is_missing(polygons)]
+    if len(unknown) == len(codes):
+        columns.refuse(table, [True], column, "is not a county's FIPS code. Give five digits, such as 51059.")
+    if len(unknown):
+        journal.warn(
+            f"{columns.label(table)}: {len(unknown):,} codes, such as {unknown.iloc[0]}, are not among the built-in "
+            "counties of 2016 and are left out. Give a polygon layer to use other boundaries."
+        )
+    return polygons
