@@ -1,0 +1,217 @@
+"""Lays assets over a hazard and builds the layers of the result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from icegis import journal
+from icegis.analysis.exposure.grouping import Areas, Grouping
+from icegis.analysis.exposure.tally import Groups, Rules, exposed_flag, tally
+from icegis.analysis.pieces import LINE, OUTSIDE, Assets, Pieces
+from icegis.errors import InputError
+from icegis.io import columns, line_attributes
+from icegis.io.hazards import Field, Hazard, Storm
+from icegis.spatial import geodesy
+from icegis.spatial.geodesy import Indices
+
+OUTSIDE_PLACE = "Outside these areas"
+_ZONE = "icegis zone"
+
+
+@dataclass(frozen=True)
+class Study:
+    """One layer of assets against one hazard.
+
+    Attributes:
+        frame: The assets as they were read.
+        assets: Their geometry.
+        buried: Which of them take no ice.
+    """
+
+    frame: gpd.GeoDataFrame
+    assets: Assets
+    buried: NDArray[np.bool_]
+    hazard: Hazard
+    rules: Rules
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        """The assets under the worst of the storms. Assets that have nothing to do with the hazard are refused."""
+        pieces = self.assets.pieces(self.hazard.worst)
+        severity = self.rules.severity(pieces)
+        if np.isnan(severity).all() or not ((severity > 0).any() or self._is_near_hazard()):
+            west, south, east, north = self.assets.bounds
+            raise InputError(
+                f"{columns.label(self.frame)} does not overlap any known value of {self.hazard.label}. The assets lie "
+                f"from longitude {west:.2f} to {east:.2f} and latitude {south:.2f} to {north:.2f}. Use a hazard that "
+                "covers them, and check the coordinate system of both."
+            )
+        return _sheltered(pieces, self.buried)
+
+    def asset_fields(self) -> pd.DataFrame:
+        """Our fields for each row of the assets."""
+        groups = Groups(self.pieces.row, len(self.assets))
+        fields = tally(self.pieces, self.assets.dimension, groups, self.rules, by_class=self.assets.dimension.max() > 0)
+        fields.loc[self.assets.dimension < 0, fields.select_dtypes("number").columns] = np.nan
+        fields["exposed"] = exposed_flag(self.pieces, groups, self.rules)
+        if self.buried.any():
+            fields["buried_km"] = np.where(self.buried, fields["length_km"], 0)
+        if _has_raw_voltage(self.frame):
+            fields["voltage_kv"] = line_attributes.voltage_kv(self.frame)
+        return fields
+
+    def segments(self) -> gpd.GeoDataFrame:
+        """The lines, broken only where their class or their exposure changes."""
+        spans = self.pieces.spans
+        on_lines = slice(len(spans))
+        values = {name: column[on_lines] for name, column in self.pieces.values.items()}
+        pieces = Pieces(spans.row, spans.length_km, values, spans)
+        label = 2 * self.rules.exposed(pieces) + np.isnan(self.rules.severity(pieces))
+        for classes, index in self.rules.classify(pieces).values():
+            label = label * (len(classes) + 1) + index
+        lines, segment = spans.join(label, self.frame.crs)
+
+        groups = Groups(segment, len(lines))
+        fields = tally(pieces, np.full(len(self.assets), LINE), groups, self.rules, by_class=False)
+        fields = fields.drop(columns=["exposed_km", "unknown_km"])
+        fields["exposed"] = exposed_flag(pieces, groups, self.rules)
+        row = groups.max(spans.row).astype(np.intp)
+        return gpd.GeoDataFrame(pd.concat([self._names(row), fields], axis=1), geometry=lines, crs=self.frame.crs)
+
+    @cached_property
+    def total(self) -> pd.DataFrame:
+        """One row for all the assets together."""
+        rows = np.arange(len(self.assets))
+        return self._summed(self.assets, self.pieces, rows, np.zeros_like(rows), 1)
+
+    def summary(self, grouping: Grouping) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """For each group, the row of its area (with no columns if there are no areas), and its names and totals."""
+        if grouping.areas is None and grouping.keys.columns.empty:
+            return pd.DataFrame(index=range(1)), self.total
+        parts, pieces, asset = self.assets, self.pieces, np.arange(len(self.assets))
+        keys = grouping.keys.copy()
+        if grouping.areas:
+            parts, asset, zone = self.assets.split(grouping.areas.overlay)
+            _check_zones(self.assets, parts, zone, grouping.areas)
+            pieces = _sheltered(parts.pieces(self.hazard.worst), self.buried[asset])
+            keys = keys.iloc[asset].reset_index(drop=True)
+            keys.insert(0, _ZONE, np.where(zone == OUTSIDE, len(grouping.areas.frame), zone))
+
+        table = keys.drop_duplicates()
+        if grouping.areas and grouping.areas.keep_empty:
+            every_zone = np.union1d(table[_ZONE], np.arange(len(grouping.areas.frame)))
+            table = table.merge(pd.DataFrame({_ZONE: every_zone}), how="outer")
+        table = table.sort_values(list(keys.columns), ignore_index=True)
+        group = pd.MultiIndex.from_frame(table).get_indexer(pd.MultiIndex.from_frame(keys))
+        fields = self._summed(parts, pieces, asset, group, len(table))
+        table = table.astype(dict.fromkeys(grouping.keys.columns, object))
+        if grouping.areas:
+            return _with_areas(table, fields, grouping.areas)
+        return pd.DataFrame(index=table.index), columns.attach(table, fields)
+
+    def by_storm(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A row for each storm, and a row for each asset in each storm that it was exposed to."""
+        totals, hits = [], []
+        rows = np.arange(len(self.assets))
+        with journal.progress("Storms", len(self.hazard.storms)) as advance:
+            for storm in self.hazard.storms:
+                pieces = _sheltered(self.assets.pieces(storm), self.buried)
+                totals.append(_named(storm, self._summed(self.assets, pieces, rows, np.zeros_like(rows), 1)))
+                groups = Groups(pieces.row, len(rows))
+                hit = np.flatnonzero(groups.sum(self.rules.exposed(pieces)))
+                fields = tally(pieces, self.assets.dimension, groups, self.rules).iloc[hit].reset_index(drop=True)
+                hits.append(pd.concat([self._names(hit), _named(storm, fields)], axis=1))
+                advance()
+        each_hit = pd.concat([hit for hit in hits if len(hit)] or hits[:1])
+        return pd.concat(totals, ignore_index=True), each_hit.sort_values("asset_row", kind="stable", ignore_index=True)
+
+    def _summed(self, parts: Assets, pieces: Pieces, asset: Indices, group: Indices, count: int) -> pd.DataFrame:
+        """Fields for groups of parts. `asset` and `group` give each part's asset and group."""
+        fields = tally(pieces, parts.dimension, Groups(group[pieces.row], count), self.rules)
+        is_exposed = Groups(pieces.row, len(parts)).sum(self.rules.exposed(pieces)) > 0
+        is_known = Groups(pieces.row, len(parts)).sum(~np.isnan(self.rules.severity(pieces))) > 0
+        of_parts = Groups(group, count)
+        fields.insert(0, "assets", of_parts.sum(np.ones(len(parts))).astype(int))
+        fields.insert(1, "exposed_assets", of_parts.sum(is_exposed).astype(int))
+        fields.insert(2, "unknown_assets", of_parts.sum(~is_known).astype(int))
+        if self.buried.any():
+            fields["buried_km"] = of_parts.sum(parts.totals() * self.buried[asset])
+        return fields
+
+    def _names(self, row: Indices) -> pd.DataFrame:
+        """What leads back to the assets: the row, counted from 1, and the user's own identifier and name."""
+        names = {"asset_row": row + 1}
+        for ours, theirs in (("asset_id", ("id", "objectid", "osm_id")), ("asset_name", ("name",))):
+            if column := columns.find(self.frame, *theirs):
+                names[ours] = self.frame[column].array.take(row)
+        return pd.DataFrame(names)
+
+    def _is_near_hazard(self) -> bool:
+        storm = self.hazard.worst
+        if isinstance(storm, Field):
+            return True
+        extent = geodesy.reproject(np.array([shapely.box(*shapely.total_bounds(storm.polygons))]), storm.crs, 4326)
+        return bool(shapely.intersects(shapely.envelope(extent[0]), shapely.box(*self.assets.bounds)))
+
+
+def find_buried(frame: gpd.GeoDataFrame, assets: Assets) -> NDArray[np.bool_]:
+    """The lines that take no ice, which are declared as an assumption."""
+    is_line = assets.dimension == LINE
+    buried = is_line & line_attributes.is_buried(frame) if is_line.any() else is_line
+    if buried.any():
+        journal.assume(
+            "buried_lines",
+            f"{buried.sum():,} lines of {columns.label(frame)} are marked as buried and take no ice; all others count "
+            "as overhead. To count them too, use --include-buried.",
+        )
+    return buried
+
+
+def storm_fields(asset_storms: pd.DataFrame, fields: pd.DataFrame) -> pd.DataFrame:
+    """For each asset, the number of storms that it was exposed to, and the worst: by its peak, then by its reach."""
+    ranks = ("ice_max_mm", "spia_max", "exposed_km", "exposed_km2", "exposed_sites")
+    ranked = asset_storms.sort_values([name for name in ranks if name in asset_storms], kind="stable")
+    storms = ranked.groupby(ranked["asset_row"] - 1)["storm"]
+    count = storms.size().reindex(fields.index, fill_value=0).astype("Int32").mask(fields["exposed"].isna())
+    return pd.DataFrame({"storms": count, "worst_storm": storms.last().reindex(fields.index)})
+
+
+def _sheltered(pieces: Pieces, buried: NDArray[np.bool_]) -> Pieces:
+    if not buried.any():
+        return pieces
+    under = buried[pieces.row]
+    return replace(pieces, values={name: np.where(under, 0.0, values) for name, values in pieces.values.items()})
+
+
+def _has_raw_voltage(frame: pd.DataFrame) -> bool:
+    has_voltage = columns.find(frame, "voltage", "volt_class") is not None
+    return has_voltage and columns.find(frame, *line_attributes.KILOVOLT_COLUMNS) is None
+
+
+def _named(storm: Storm, fields: pd.DataFrame) -> pd.DataFrame:
+    names = pd.DataFrame({"storm": storm.name, "storm_date": storm.date and storm.date.isoformat()}, fields.index)
+    return pd.concat([names, fields], axis=1)
+
+
+def _check_zones(whole: Assets, parts: Assets, zone: Indices, areas: Areas) -> None:
+    if (zone == OUTSIDE).all():
+        what = columns.label(areas.frame) if areas.keep_empty else "the built-in United States boundaries"
+        raise InputError(f"--by: no asset lies within {what}. Give polygons that cover the assets.")
+    if parts.totals().sum() > whole.totals().sum() * (1 + 1e-4):
+        journal.warn("Some areas of the summary overlap. What they share counts in each, so the rows add up to more.")
+
+
+def _with_areas(table: pd.DataFrame, fields: pd.DataFrame, areas: Areas) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Put each group's area beside it. What lies in no area gets a last row with no geometry."""
+    zone = table.pop(_ZONE).to_numpy()
+    whole_numbers = areas.frame.select_dtypes(["integer", "bool"]).convert_dtypes().dtypes.to_dict()
+    rows = areas.frame.astype(whole_numbers).reindex(zone).reset_index(drop=True)
+    place = pd.DataFrame({"place": np.array([*areas.places, OUTSIDE_PLACE], dtype=object)[zone]})
+    return rows, columns.attach(pd.concat([place, table], axis=1), fields)

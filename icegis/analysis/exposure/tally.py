@@ -1,0 +1,150 @@
+"""Adds up pieces, by asset or by any other grouping, into the fields of an exposure result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from icegis.analysis.pieces import LINE, POINT, POLYGON, Pieces
+from icegis.io.hazards import KIND_VALUES, LIKELIHOODS
+from icegis.models import hazard_classes
+from icegis.models.hazard_classes import UNKNOWN, Classes
+from icegis.spatial.geodesy import Floats, Indices
+
+SIZE_FIELDS = {LINE: ("length_km", "km"), POLYGON: ("area_km2", "km2"), POINT: ("sites", "sites")}
+"""For each kind of geometry, the field of its whole size and the ending of the fields that hold parts of it."""
+
+Fields = dict[str, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How pieces are judged.
+
+    Attributes:
+        kind: The hazard's kind.
+        threshold: The least ice in mm, level or storms a year at which a piece is exposed.
+        ice_classes: The classes of ice.
+    """
+
+    kind: str
+    threshold: float
+    ice_classes: Classes
+
+    def severity(self, pieces: Pieces) -> Floats:
+        """The value that is held against the threshold. A range of ice counts at its lower bound."""
+        return pieces.values.get("ice_min_mm", pieces.values[KIND_VALUES[self.kind]])
+
+    def exposed(self, pieces: Pieces) -> NDArray[np.bool_]:
+        """Whether each piece is known to reach the threshold."""
+        return hazard_classes.reaches(self.severity(pieces), self.threshold)
+
+    def classify(self, pieces: Pieces) -> dict[str, tuple[Classes, NDArray[np.int8]]]:
+        """For `ice`, `spia` and `t3plus`, as far as the hazard has them: the classes, and each piece's class."""
+        scales = {
+            "ice": (self.ice_classes, pieces.values.get("ice_min_mm", pieces.values.get("ice_mm"))),
+            "spia": (hazard_classes.level_classes(), pieces.values.get("spia")),
+            "t3plus": (hazard_classes.likelihood_classes(), pieces.values.get("t3plus")),
+        }
+        return {name: (classes, classes.of(values)) for name, (classes, values) in scales.items() if values is not None}
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Which of `count` groups each piece belongs to."""
+
+    group: Indices
+    count: int
+
+    def sum(self, amounts: NDArray[Any]) -> Floats:
+        """Each group's total."""
+        return np.bincount(self.group, amounts, minlength=self.count).astype(float)
+
+    def max(self, values: NDArray[Any]) -> Floats:
+        """Each group's greatest known value; NaN if it has none."""
+        greatest = np.full(self.count, np.nan)
+        np.fmax.at(greatest, self.group, values.astype(float, copy=False))
+        return greatest
+
+    def mean(self, values: Floats, weights: Floats) -> Floats:
+        """Each group's weighted mean of its known values. A group that weighs nothing takes its greatest."""
+        known = ~np.isnan(values)
+        total = self.sum(weights * known)
+        weightless = total[self.group] == 0
+        mean = Groups(self.group[weightless], self.count).max(values[weightless])
+        return np.divide(self.sum(np.where(known, weights * values, 0)), total, out=mean, where=total > 0)
+
+    def sum_by_class(self, index: NDArray[Any], classes: int, amounts: Floats) -> Floats:
+        """Totals with a row for each class, after a first row for the unknown, and a column for each group."""
+        slot = (index.astype(np.intp) - UNKNOWN) * self.count + self.group
+        totals = np.bincount(slot, amounts, minlength=(classes + 1) * self.count)
+        return totals.astype(float).reshape(classes + 1, self.count)
+
+
+def tally(pieces: Pieces, dimension: Indices, groups: Groups, rules: Rules, *, by_class: bool = True) -> pd.DataFrame:
+    """A row of fields for each group: sizes first, then values of the hazard, then the size in each class.
+
+    Args:
+        pieces: What to add up.
+        dimension: Whether each asset is a point, line or polygon.
+        groups: The group of each piece.
+        rules: How pieces are judged.
+        by_class: Whether to give the size in each class.
+    """
+    piece_dimension = dimension[pieces.row]
+    present = [kind for kind in SIZE_FIELDS if (dimension == kind).any()]
+    state = rules.exposed(pieces).astype(np.int8) - np.isnan(rules.severity(pieces))
+    classified = rules.classify(pieces)
+
+    sizes: Fields = {}
+    class_sizes: Fields = {}
+    for kind in present:
+        whole, unit = SIZE_FIELDS[kind]
+        amounts = pieces.size * (piece_dimension == kind)
+        unknown, spared, exposed = groups.sum_by_class(state, 2, amounts)
+        sizes[whole] = unknown + spared + exposed
+        sizes[f"exposed_{unit}"] = np.where((unknown > 0) & (spared + exposed == 0), np.nan, exposed)
+        sizes[f"unknown_{unit}"] = unknown
+        for classes, index in classified.values() if by_class else ():
+            totals = groups.sum_by_class(index, len(classes), amounts)[1:]
+            class_sizes |= {f"{name}_{unit}": total for name, total in zip(classes.names, totals, strict=True)}
+
+    weights = pieces.size
+    if len(present) > 1:  # kilometres and points cannot be averaged together, so the highest dimension stands
+        weights = weights * (piece_dimension == groups.max(piece_dimension)[groups.group])
+    return pd.DataFrame(sizes | _values(pieces, weights, groups, classified) | class_sizes)
+
+
+def _values(
+    pieces: Pieces, weights: Floats, groups: Groups, classified: dict[str, tuple[Classes, NDArray[np.int8]]]
+) -> Fields:
+    values = pieces.values
+    fields: Fields = {}
+    if "ice_mm" in values:
+        fields["ice_mean_mm"] = groups.mean(values["ice_mm"], weights)
+        fields["ice_max_mm"] = groups.max(values["ice_mm"])
+        if "ice_max_mm" in values:
+            is_open = np.isnan(values["ice_max_mm"]) & ~np.isnan(values["ice_min_mm"])
+            fields["ice_upper_mm"] = np.where(groups.sum(is_open) > 0, np.nan, groups.max(values["ice_max_mm"]))
+    if "inside" in values:
+        fields["ice_mean_mm"] = fields["ice_max_mm"] = np.full(groups.count, np.nan)
+    if "spia" in values:
+        fields["spia_max"] = groups.max(values["spia"])
+    if "t3plus" in values:
+        fields |= {name: groups.mean(values[name], weights) for name in LIKELIHOODS if name in values}
+        fields["t3plus_max"] = groups.max(values["t3plus"])
+    for name, (classes, index) in classified.items():
+        if name != "spia":
+            fields[f"{name}_class"] = classes.label(np.nan_to_num(groups.max(index), nan=UNKNOWN).astype(int))
+    return fields
+
+
+def exposed_flag(pieces: Pieces, groups: Groups, rules: Rules) -> pd.api.extensions.ExtensionArray:
+    """1 where any piece of a group is exposed, 0 where all are known and none is, and missing otherwise."""
+    exposed = groups.sum(rules.exposed(pieces)) > 0
+    in_doubt = groups.max(np.isnan(rules.severity(pieces))) != 0
+    return pd.arrays.IntegerArray(exposed.astype(np.int32), ~exposed & in_doubt)

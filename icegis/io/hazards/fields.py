@@ -1,0 +1,82 @@
+"""Reads a raster as a hazard: an ice field, SPIA levels or a likelihood map."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from icegis import journal
+from icegis.errors import InputError
+from icegis.io import columns, rasters, sources
+from icegis.io.hazards import thickness
+from icegis.io.hazards.storms import LIKELIHOODS, Field
+from icegis.spatial.grid import Grid
+
+if TYPE_CHECKING:
+    from icegis.tools.options.ice_input import HazardReading
+
+# Resampling leaves values a little under zero; anything lower, or as high as 9999, is a no-data code.
+_LEAST_ICE, _FILL_FROM = -0.01, 9999.0
+
+
+def read_field(source: Any, reading: HazardReading, bounds: rasters.Bounds | None, input_crs: Any) -> Field:
+    """Read the bands of a raster that describe the hazard, near `bounds` if they are given."""
+    label = sources.label(source)
+    raster = rasters.read_raster(source, input_crs=input_crs, bounds=bounds)
+    names = [str(name) for name in raster.data_vars]
+    if reading.ice_field:
+        names = [_band_called(reading.ice_field, names, label)]
+    known = {name.lower(): name for name in names if name.lower() in ("spia", *LIKELIHOODS)}
+
+    values = {standard: raster[name].to_numpy() for standard, name in known.items()}
+    ice = _ice_band([name for name in names if name not in known.values()], label, required=not known)
+    if ice:
+        values["ice_mm"] = _radial_mm(raster[ice], f"{label} (band {ice!r})", reading)
+    if "spia" in values and ((values["spia"] < 0) | (values["spia"] > 5)).any():
+        raise InputError(f"{label}: the band 'spia' has values outside 0 to 5. Declare its no-data value.")
+    return Field(Grid.of(raster), with_t3plus(values, label))
+
+
+def with_t3plus(values: dict[str, NDArray[Any]], label: str) -> dict[str, NDArray[Any]]:
+    """Complete a set of likelihoods with their sum, if it lacks it."""
+    levels = [name for name in LIKELIHOODS if name in values]
+    if not levels or "t3plus" in levels:
+        return values
+    if len(levels) < 3:
+        raise InputError(f"{label} has {' and '.join(levels)} alone. A likelihood map needs t3plus, or t3, t4 and t5.")
+    return values | {"t3plus": values["t3"] + values["t4"] + values["t5"]}
+
+
+def _band_called(wanted: str, names: list[str], label: str) -> str:
+    for number, name in enumerate(names, start=1):
+        if columns.key(wanted) in (columns.key(name), str(number)):
+            return name
+    raise InputError(f"--ice-field: {label} has no band {wanted!r}. Its bands are: {', '.join(names)}.")
+
+
+def _ice_band(names: list[str], label: str, *, required: bool) -> str | None:
+    candidates = thickness.named_for_ice(names) or (names if required else [])
+    if len(candidates) > 1:
+        raise InputError(f"{label} has several bands: {', '.join(candidates)}. Name the one with ice in --ice-field.")
+    return candidates[0] if candidates else None
+
+
+def _radial_mm(band: xr.DataArray, place: str, reading: HazardReading) -> NDArray[Any]:
+    name = str(band.name)
+    if not (thickness.mentions_ice(name) or name.startswith("band_") or reading.ice_field or reading.ice_units):
+        raise InputError(f"{place} is not named as ice. If it does hold ice thickness, say so with --ice-field {name}.")
+    factor = thickness.mm_per_unit(place, band.attrs.get("units") or thickness.unit_in(name), reading)
+    factor *= thickness.radial_per_unit(place, thickness.kind_in(name), reading)
+
+    values = band.to_numpy()
+    if np.fmin.reduce(values, axis=None) < 0 or np.fmax.reduce(values, axis=None) >= _FILL_FROM:
+        is_fill = (values < _LEAST_ICE) | (values >= _FILL_FROM)
+        if is_fill.any():
+            journal.warn(f"{place}: {is_fill.sum():,} cells with values such as {values[is_fill][0]:g} are unknown.")
+        values = np.where(is_fill, np.nan, np.maximum(values, 0))
+    radial_mm = values if factor == 1 else values * factor
+    thickness.check_plausible(place, radial_mm)
+    return radial_mm

@@ -1,0 +1,177 @@
+"""Reads polygons or a county list as the footprints of one or more storms."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from icegis import journal
+from icegis.errors import InputError, LimitError
+from icegis.io import columns, vectors
+from icegis.io.hazards import county_lists, ice_columns, thickness
+from icegis.io.hazards.fields import with_t3plus
+from icegis.io.hazards.storms import KIND_VALUES, LIKELIHOODS, Footprint, Hazard
+from icegis.spatial.geodesy import Floats, Indices
+
+if TYPE_CHECKING:
+    from icegis.tools.options.ice_input import HazardReading
+
+STORM_COLUMNS = ("storm", "storm_name", "storm_id", "event", "event_name", "fema_declaration_string", "disaster_number")
+DATE_COLUMNS = ("storm_date", "incident_begin_date", "event_date", "start_date", "date")
+MAX_STORMS = 5000
+
+
+def read_footprints(source: Any, reading: HazardReading, input_crs: Any) -> Hazard:
+    """Read every storm of a layer, or those that `reading.storms` names."""
+    table = vectors.read_layer(
+        source, input_crs=input_crs, need_geometry=False, prefer=("footprint",), expect=county_lists.NAMES
+    )
+    frame = _with_polygons(_chosen_storms(table, reading))
+    polygons = vectors.working_geometry(frame)
+    values = _values(frame, reading)
+    _warn_of_other_disasters(frame)
+
+    order = _mildest_first(values)
+    worst = Footprint(
+        polygons[order], frame.crs, {name: column[order] for name, column in values.items()}, _outside(frame, reading)
+    )
+    storms = _each_storm(worst, _storm_names(frame, reading)[order], _dates(frame).iloc[order])
+    if len(storms) > MAX_STORMS:
+        raise LimitError(
+            f"{columns.label(frame)} holds {len(storms):,} storms and the limit is {MAX_STORMS:,}. "
+            "Check --storm-field, or choose some with --storms."
+        )
+    if len(storms) > 1:
+        journal.note(f"{columns.label(frame)} holds {len(storms):,} storms.")
+    return Hazard(columns.label(frame), storms, worst if len(storms) > 1 else storms[0])
+
+
+def _with_polygons(table: pd.DataFrame) -> gpd.GeoDataFrame:
+    label = columns.label(table)
+    if isinstance(table, gpd.GeoDataFrame):
+        dimension = shapely.get_dimensions(table.geometry.to_numpy())
+        if (dimension == 2).any():
+            if others := int(np.isin(dimension, (0, 1)).sum()):
+                journal.warn(f"{label}: {others:,} points and lines are left out, as a footprint is made of polygons.")
+            return table
+        if not columns.find(table, *county_lists.FIPS_COLUMNS) or (dimension == 1).any():
+            raise InputError(
+                f"{label} has no polygons, so it cannot be the hazard. If it holds reports of ice at points, make a "
+                "field from them with `icegis interpolate`. If it holds the assets, give it first."
+            )
+    if not county_lists.is_county_list(table):
+        raise InputError(
+            f"{label} has neither polygons nor counties. A county list needs a column `fips`, or `county` and "
+            f"`state`. Its columns are: {', '.join(map(str, table.columns[:30]))}."
+        )
+    return county_lists.with_county_shapes(table)
+
+
+def _storm_names(frame: pd.DataFrame, reading: HazardReading) -> NDArray[np.object_]:
+    column = columns.require(frame, reading.storm_field) if reading.storm_field else columns.find(frame, *STORM_COLUMNS)
+    if column is None or frame[column].isna().all():
+        return np.full(len(frame), "", dtype=object)
+    return columns.texts(frame, column, default="unnamed")
+
+
+def _chosen_storms(frame: pd.DataFrame, reading: HazardReading) -> pd.DataFrame:
+    if not reading.storms:
+        return frame
+    names = _storm_names(frame, reading)
+    present = list(pd.unique(names))
+    chosen = []
+    for wanted in reading.storms:
+        matches = [name for name in present if columns.key(name) == columns.key(wanted)]
+        matches = matches or [name for name in present if _has_words(name, wanted)]
+        if not matches:
+            listing = ", ".join(present[:12]) + (" and others" if len(present) > 12 else "")
+            remedy = f"Its storms are: {listing}." if any(present) else "Name its storm column with --storm-field."
+            raise InputError(f"--storms: {columns.label(frame)} has no storm {wanted!r}. {remedy}")
+        chosen += matches
+    return frame[np.isin(names, chosen)]
+
+
+def _has_words(name: str, wanted: str) -> bool:
+    """Whether `DR-1674-NE` answers to `1674` or `dr 1674`."""
+    words = thickness.words(wanted)
+    return bool(words) and f" {' '.join(words)} " in f" {' '.join(thickness.words(name))} "
+
+
+def _dates(frame: pd.DataFrame) -> pd.Series:
+    try:
+        return columns.dates(frame, *DATE_COLUMNS, default=None)
+    except InputError as error:
+        journal.warn(f"{error} The storms' dates are not used.")
+        return pd.Series(pd.NaT, index=frame.index)
+
+
+def _warn_of_other_disasters(frame: pd.DataFrame) -> None:
+    types = pd.Series(columns.texts(frame, "incident_type", default=None)).dropna()
+    others = sorted({kind for kind in types if not thickness.mentions_ice(kind)})
+    if others and types.nunique() > 1:
+        journal.warn(
+            f"{columns.label(frame)} also holds declarations typed as {', '.join(others[:5])}, and they all count. "
+            "FEMA types some ice storms so. To leave them out, choose with --storms."
+        )
+
+
+def _values(frame: pd.DataFrame, reading: HazardReading) -> dict[str, Floats]:
+    present = [name for name in LIKELIHOODS if columns.find(frame, name)]
+    if present and not reading.ice_field:
+        likelihoods = {name: columns.numbers(frame, name, default=None, minimum=0) for name in present}
+        return with_t3plus(likelihoods, columns.label(frame))
+    values = ice_columns.read_ice(frame, reading) if columns.key(reading.ice_field) != "spia" else {}
+    if columns.find(frame, "spia", "spia_level", "spia_index"):
+        values["spia"] = columns.numbers(frame, "spia", "spia_level", "spia_index", default=None, minimum=0, maximum=5)
+    if values:
+        return values
+    if reading.ice_units or reading.ice_kind:
+        raise InputError(f"{columns.label(frame)} has no column named as ice. Name it with --ice-field.")
+    journal.warn(
+        f"{columns.label(frame)} says where a storm struck but not how thick the ice was, so results say only what "
+        "lies inside. If a column does hold the ice, name it with --ice-field."
+    )
+    return {"inside": np.ones(len(frame))}
+
+
+def _outside(frame: pd.DataFrame, reading: HazardReading) -> float:
+    """The value beyond every polygon: as the user says, else as the layer says, else no ice."""
+    stated = set(columns.choices(frame, "outside", allowed=("zero", "unknown"), default=None)) - {None}
+    is_likelihood = any(columns.find(frame, name) for name in LIKELIHOODS)
+    if (reading.outside or ("unknown" if "unknown" in stated or is_likelihood else "zero")) == "unknown":
+        return np.nan
+    journal.assume(
+        "outside_footprint",
+        f"Ground outside the footprints of {columns.label(frame)} counts as not struck. "
+        "If it was only not mapped, use --outside unknown.",
+    )
+    return 0.0
+
+
+def _mildest_first(values: dict[str, Floats]) -> Indices:
+    """The order of the rows. A polygon with no value comes first, so that any known value covers it."""
+    ranks = [values[name] for name in ("ice_min_mm", *KIND_VALUES.values()) if name in values]
+    return np.lexsort([np.nan_to_num(rank, nan=-1) for rank in reversed(ranks)])
+
+
+def _each_storm(worst: Footprint, names: NDArray[np.object_], dates: pd.Series) -> tuple[Footprint, ...]:
+    storms = []
+    for name, rows in pd.Series(names).groupby(names).indices.items():
+        first = dates.iloc[rows].min()
+        storms.append(
+            replace(
+                worst,
+                polygons=worst.polygons[rows],
+                values={value: column[rows] for value, column in worst.values.items()},
+                name=str(name),
+                date=None if pd.isna(first) else first.date(),
+            )
+        )
+    return tuple(sorted(storms, key=lambda storm: (storm.date or datetime.date.max, storm.name)))

@@ -1,0 +1,82 @@
+"""A hazard once it has been read: one or more storms, each a field or a footprint.
+
+Values are metric and go by these names: `ice_mm` (radial), with `ice_min_mm` and `ice_max_mm` where the source gives
+ranges; `spia`; `t3`, `t4`, `t5` and `t3plus`; and `inside`, which is 1 within a footprint that has no values.
+"""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from icegis.spatial.geodesy import Floats, Geometries, Indices
+from icegis.spatial.grid import Grid
+from icegis.spatial.overlay import Overlay
+
+LIKELIHOODS = ("t3", "t4", "t5", "t3plus")
+KIND_VALUES = {"ice": "ice_mm", "spia": "spia", "likelihood": "t3plus", "extent": "inside"}
+"""Each kind of hazard, in order of precedence, and the value that says how bad a place is."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """Values on a grid, NaN where unknown. Off the grid everything is unknown."""
+
+    grid: Grid
+    values: dict[str, NDArray[Any]]
+    name: str = ""
+    date: datetime.date | None = None
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Polygons, with values for each, in order from mildest to worst. Where they overlap, the last one counts.
+
+    Attributes:
+        outside: Every value outside all the polygons: 0 or NaN.
+    """
+
+    polygons: Geometries
+    crs: CRS
+    values: dict[str, Floats]
+    outside: float
+    name: str = ""
+    date: datetime.date | None = None
+
+    @cached_property
+    def overlay(self) -> Overlay:
+        """The polygons, indexed."""
+        return Overlay(self.polygons, self.crs)
+
+    def values_of(self, polygon: Indices) -> dict[str, Floats]:
+        """The values of the polygons at these positions, where -1 is outside them all."""
+        return {name: np.append(values, self.outside)[polygon] for name, values in self.values.items()}
+
+
+Storm = Field | Footprint
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """What a source holds.
+
+    Attributes:
+        label: The source's name, for messages.
+        storms: Each storm by itself.
+        worst: The worst that any of the storms brought to each place.
+    """
+
+    label: str
+    storms: tuple[Storm, ...]
+    worst: Storm
+
+    @property
+    def kind(self) -> str:
+        """`ice`, `spia`, `likelihood`, or `extent` for polygons that say only where a storm struck."""
+        return next(kind for kind, value in KIND_VALUES.items() if value in self.worst.values)

@@ -1,0 +1,108 @@
+"""Works out what a column or band of ice means: its unit, and whether it is flat or radial."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from icegis import journal
+from icegis.errors import InputError
+from icegis.io import units
+from icegis.spatial.geodesy import Floats
+
+if TYPE_CHECKING:
+    from icegis.tools.options.ice_input import IceReading
+
+UNLIKELY_RADIAL_MM = 150.0
+"""About 6 in of radial ice. More than this usually means a wrong unit."""
+
+_UNIT_WORDS = {"mm": "mm", "cm": "cm", "in": "in", "inch": "in", "inches": "in"}
+_ICE_WORDS = {"ice", "icing", "glaze", "radial", "accretion", "thickness"}
+_LOW_WORDS = {"min", "minimum", "low", "lower", "from"}
+_HIGH_WORDS = {"max", "maximum", "high", "upper", "to"}
+_FILLERS = {"flat", "total", "accumulation", "accum", "amount", "equivalent", "of", "storm", "range"}
+
+
+def words(name: str) -> list[str]:
+    """The words of a column's name, so that `IceMin (in)` gives ice, min, in."""
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", str(name))]
+
+
+def mentions_ice(name: str) -> bool:
+    """Whether a name has a word for ice in it."""
+    return bool(_ICE_WORDS & set(words(name)))
+
+
+def named_for_ice(names: Iterable[str], bound: str | None = None) -> list[str]:
+    """The names that mean a thickness and nothing more; with `bound`, the `low` or `high` end of a range of it."""
+    wanted = {"low": _LOW_WORDS, "high": _HIGH_WORDS}.get(bound or "", set())
+    found = []
+    for name in names:
+        rest = set(words(name)) - _ICE_WORDS - _FILLERS - set(_UNIT_WORDS)
+        if mentions_ice(name) and rest <= wanted and bool(rest) == bool(wanted):
+            found.append(name)
+    return [name for name in found if "radial" in words(name)] or found
+
+
+def unit_in(text: str) -> str | None:
+    """The unit of thickness that a name or a cell ends in."""
+    return "in" if text.rstrip().endswith(('"', "″")) else _UNIT_WORDS.get("".join(words(text)[-1:]))
+
+
+def mm_per_unit(place: str, stated: str | None, reading: IceReading) -> float:
+    """Millimetres in one unit of the values at `place`, from the unit that the file states or the user gives."""
+    try:
+        from_file = None if stated is None else units.ice_to_mm(1.0, stated)
+    except InputError:
+        from_file = None
+    if reading.ice_units is None:
+        if from_file is None:
+            problem = "has no unit" if stated is None else f"is in {stated!r}, which is not a unit of ice thickness"
+            raise InputError(f"{place} {problem}. If it holds ice, give its unit with --ice-units mm, cm or in.")
+        return from_file
+    given = units.ice_to_mm(1.0, reading.ice_units)
+    if from_file not in (None, given):
+        raise InputError(
+            f"{place} states its unit as {stated!r}, but --ice-units says {reading.ice_units}. "
+            "Leave the option out, or correct the file."
+        )
+    return given
+
+
+def kind_in(name: str) -> str | None:
+    """`radial` or `flat`, if a name says which."""
+    return next((kind for kind in ("radial", "flat") if kind in words(name)), None)
+
+
+def radial_per_unit(place: str, stated: str | None, reading: IceReading) -> float:
+    """Radial ice in one unit of the values at `place`. Whatever had to be taken for granted is said and recorded."""
+    if stated and reading.ice_kind not in (None, stated):
+        raise InputError(
+            f"{place} holds {stated} ice, but --ice-kind says {reading.ice_kind}. Leave the option out, or rename it."
+        )
+    kind = stated or reading.ice_kind
+    if kind == "flat":
+        journal.assume(
+            "flat_to_radial",
+            f"{place} holds ice on a flat surface. Radial ice is taken as {reading.flat_to_radial:g} times that.",
+        )
+        return reading.flat_to_radial
+    if kind is None:
+        journal.assume("ice_kind", f"{place} is taken to hold radial ice, as on a wire.")
+        journal.warn(
+            f"{place} does not say whether its ice is radial or flat. National Weather Service products give flat "
+            f"ice, which is {1 / reading.flat_to_radial:.1f} times radial. Settle it with --ice-kind radial or flat."
+        )
+    return 1.0
+
+
+def check_plausible(place: str, radial_mm: Floats) -> None:
+    """Warn of ice so thick that its unit is probably wrong."""
+    if (peak := np.fmax.reduce(radial_mm, axis=None, initial=0)) > UNLIKELY_RADIAL_MM:
+        journal.warn(
+            f"{place} reaches {peak / units.MM_PER_INCH:,.1f} in ({peak:,.0f} mm) of radial ice, which is more than "
+            "real storms bring. Check its unit and its no-data value."
+        )

@@ -1,0 +1,114 @@
+"""Measure how much of each line, site or area lies under ice."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from icegis.io.units import MM_PER_INCH
+from icegis.models import hazard_classes, spia
+from icegis.tools.framework import (
+    ADVANCED,
+    Crs,
+    Destination,
+    Hazard,
+    Layer,
+    Range,
+    TextOrFile,
+    WithInput,
+    Writes,
+    tool,
+)
+from icegis.tools.options.ice_input import HazardReading
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """What counts as exposed.
+
+    Attributes:
+        threshold_in: The least radial ice that counts as exposed.
+        threshold_level: The least SPIA level that counts as exposed, for a hazard that has levels and no ice.
+        threshold_per_year: The least yearly rate of storms at SPIA level 3 or worse that counts as exposed, for a
+            likelihood map.
+    """
+
+    threshold_in: Annotated[float, Range(0)] = spia.ICE_EDGES_IN[0]
+    threshold_level: Annotated[int, Range(1, 5), ADVANCED] = 1
+    threshold_per_year: Annotated[float, Range(0), ADVANCED] = hazard_classes.LIKELIHOOD_EDGES[0]
+
+    def for_kind(self, kind: str) -> float:
+        """The threshold that applies to a kind of hazard, in its metric unit."""
+        ice_mm = self.threshold_in * MM_PER_INCH
+        return {"ice": ice_mm, "spia": self.threshold_level, "likelihood": self.threshold_per_year, "extent": 1}[kind]
+
+
+@tool(
+    title="Exposure of assets",
+    group="Exposure",
+    writes=Writes(("gpkg", "xlsx", "csv", "geojson"), ("assets", "segments", "summary", "storms", "asset_storms")),
+)
+def exposure(
+    assets: Layer,
+    hazard: Hazard,
+    *,
+    by: TextOrFile | None = None,
+    group_by: Annotated[tuple[str, ...] | None, ADVANCED] = None,
+    thresholds: Thresholds,
+    classes_in: Annotated[tuple[float, ...], ADVANCED] = spia.ICE_EDGES_IN,
+    include_buried: Annotated[bool, ADVANCED] = False,
+    reading: HazardReading,
+    input_crs: Annotated[Crs | None, ADVANCED] = None,
+    out: Destination,
+) -> GeoDataFrame:
+    """Measure how much of each line, site or area lies under ice.
+
+    Each asset gets its length or area in every ice class, its mean and thickest ice, and how much of it the hazard
+    does not cover, which is unknown and never counted as safe. Lines are cut exactly where the hazard changes and
+    measured on the ground. Buried lines take no ice. With several storms, each place counts at its worst.
+
+    Args:
+        assets: Your lines, points or polygons: a GIS layer, or a table with coordinates.
+        hazard: An ice field, storm footprints, a list of counties such as FEMA's declarations, or a likelihood map.
+        by: What to total by: a layer of polygons, or county, state, owner, voltage or a column's name. Words can be
+            combined, as in county,voltage.
+        group_by: Further columns of the assets to total by, or owner or voltage.
+        classes_in: The radial ice at which each class begins.
+        include_buried: Treat buried lines as if they were overhead.
+        input_crs: The coordinate system of any input that states none.
+
+    Returns:
+        The assets with their exposure. Its `layers` also hold `summary`, `segments` for lines, and `storms` and
+        `asset_storms` for several storms.
+    """
+    import numpy as np
+
+    from icegis.analysis.exposure import findings
+    from icegis.analysis.exposure.grouping import read_grouping
+    from icegis.analysis.exposure.study import Study, find_buried, storm_fields
+    from icegis.analysis.exposure.tally import Rules
+    from icegis.analysis.pieces import Assets
+    from icegis.io.hazards import read_hazard
+    from icegis.io.vectors import read_layer
+
+    classes = hazard_classes.ice_classes(classes_in)
+    frame = read_layer(assets, input_crs=input_crs)
+    grouping = read_grouping(by, group_by or (), frame, input_crs)
+    located = Assets.of(frame)
+    read = read_hazard(hazard, reading, bounds=located.bounds, input_crs=input_crs)
+    buried = np.zeros(len(frame), bool) if include_buried else find_buried(frame, located)
+    study = Study(frame, located, buried, read, Rules(read.kind, thresholds.for_kind(read.kind), classes))
+
+    fields = study.asset_fields()
+    findings.state_totals(study)
+    layers: dict[str, Any] = {"segments": study.segments()} if len(located.spans) else {}
+    areas, totals = study.summary(grouping)
+    layers["summary"] = WithInput(areas, totals)
+    findings.state_worst_groups(totals)
+    if len(read.storms) > 1:
+        layers["storms"], layers["asset_storms"] = study.by_storm()
+        fields = fields.join(storm_fields(layers["asset_storms"], fields))
+    return out.layers({"assets": WithInput(frame, fields), **layers})
