@@ -18,17 +18,20 @@ from icegis.spatial.geodesy import single_parts
 CREDIT = "Boundaries: US Census Bureau, 2016. Towns: GeoNames (CC BY 4.0)."
 
 LAND = "#f1efe9"
-BEYOND = "#dde3e8"
+BEYOND = "#e4eaef"
 BOUNDARY = "#55606c"
 
 #: Counties are drawn, and named, on maps at these scales or closer.
-COUNTY_LINES_KM_PER_INCH = 260
+COUNTY_LINES_KM_PER_INCH = 320
 COUNTY_NAMES_KM_PER_INCH = 40
 
 #: How far a town must be from a larger one to be named. The largest places in view may stand closer.
-TOWN_SPACING_IN = 0.85
-CITY_SPACING_IN = 0.5
-CITIES_IN_VIEW = 12
+TOWN_SPACING_IN = 0.75
+CITY_SPACING_IN = 0.48
+CITIES_IN_VIEW = 15
+
+#: Only so many of the largest places in view are ever named, so that no village stands for a region.
+TOWNS_IN_VIEW = 160
 MOST_TOWNS_PER_SQUARE_INCH = 0.45
 
 
@@ -54,10 +57,11 @@ class Basemap:
         """Whether the view lies outside the United States."""
         return not len(self._states)
 
-    def draw_land(self) -> None:
-        """The ground under everything else."""
-        self._canvas.rectangle((0, 0, self._canvas.width, self._canvas.height), LAND if self.is_empty else BEYOND)
-        self._canvas.shapes(self._states, LAND)
+    def draw_land(self, *, under_raster: bool) -> None:
+        """The ground under everything else. Under a raster it is darker, so that no data differs from no ice."""
+        land = palettes.NO_DATA_LAND if under_raster else LAND
+        self._canvas.rectangle((0, 0, self._canvas.width, self._canvas.height), land if self.is_empty else BEYOND)
+        self._canvas.shapes(self._states, land)
 
     def draw_boundaries(self) -> None:
         """County and state lines."""
@@ -79,6 +83,7 @@ class Basemap:
         x, y = self._view.on_paper(towns["longitude"].to_numpy(), towns["latitude"].to_numpy())
         waiting = (x > 0.1) & (x < canvas.width - 0.1) & (y > 0.1) & (y < canvas.height - 0.1)
         spacing = np.where(waiting.cumsum() <= CITIES_IN_VIEW, CITY_SPACING_IN, TOWN_SPACING_IN)
+        waiting &= waiting.cumsum() <= TOWNS_IN_VIEW
         placed: list[int] = []
         while waiting.any() and len(placed) < MOST_TOWNS_PER_SQUARE_INCH * canvas.width * canvas.height:
             town = int(waiting.argmax())

@@ -58,7 +58,7 @@ class Canvas:
         left, bottom, width, height = box
         self.shapes(shapely.box(left, bottom, left + width, bottom + height), fill, stroke, joinstyle="miter", **style)
 
-    def dots(self, points: ArrayLike, size_mm: float, fill: str, stroke: str, linewidth: float = 0.4) -> None:
+    def dots(self, points: ArrayLike, size_mm: float, fill: str, stroke: str, linewidth: float) -> None:
         """Draw round markers."""
         x, y = shapely.get_coordinates(points).T
         area = (size_mm * POINTS_PER_MM) ** 2
@@ -69,7 +69,7 @@ class Canvas:
         width = symbol.size_mm * POINTS_PER_MM
         if symbol.kind == "marker":
             fill, stroke = ("white", symbol.colour) if symbol.unknown else (symbol.colour, palettes.INK)
-            self.dots(geometries, symbol.size_mm, fill, stroke)
+            self.dots(geometries, symbol.size_mm, fill, stroke, linewidth=0.16 * symbol.size_mm + 0.3 * symbol.unknown)
         elif symbol.kind == "line":
             dashes = (0, (3, 3)) if symbol.unknown else "solid"
             self.shapes(geometries, stroke=symbol.colour, linewidth=width, linestyle=dashes)

@@ -18,7 +18,11 @@ from icegis.maps.layers import MapLayer, main_layers
 _WEIGHTY = re.compile(r"simulated|synthetic|borrow|approximate|illustrative|unphysical", re.IGNORECASE)
 
 #: What the notice says of a result with an assumption that holds the word.
-_NOT_REAL = {"simulated": "simulated weather", "synthetic": "synthetic sample data"}
+_NOT_REAL = {
+    "simulated": "simulated weather",
+    "synthetic": "synthetic sample data",
+    "borrowed": "borrowed ice statistics",
+}
 
 MOST_STATES_NAMED = 4
 
@@ -41,9 +45,9 @@ def title(layers: Sequence[MapLayer], *, chosen_field: bool = False) -> str:
 
 
 def notice(results: Sequence[Result]) -> str:
-    """A plain statement if any of the data is not real."""
+    """A plain statement if any of the data is not real or not local."""
     assumed = " ".join(str(result.record.get("assumptions", "")) for result in results).lower()
-    not_real = " and ".join(words for word, words in _NOT_REAL.items() if word in assumed)
+    not_real = listing([words for word, words in _NOT_REAL.items() if word in assumed])
     return not_real and f"Based on {not_real}"
 
 
@@ -76,11 +80,14 @@ def county_title(name: str, state: str, fips: str) -> str:
     return f"{name} {'Parish' if state == 'LA' else 'County'}, {state}"
 
 
-def caveats(results: Sequence[Result]) -> tuple[list[str], list[str]]:
-    """The warnings and weighty assumptions of the results, and then their other assumptions. None is repeated."""
+def caveats(results: Sequence[Result], warnings: Sequence[str] = ()) -> tuple[list[str], list[str]]:
+    """The warnings and weighty assumptions of the results, and then their other assumptions. None is repeated.
+
+    `warnings` are further ones, from the drawing itself.
+    """
     assumed = dict.fromkeys(text for result in results for text in result.record.get("assumptions", {}).values())
     warned = dict.fromkeys(text for result in results for text in result.record.get("warnings", ()))
-    weighty = dict.fromkeys(filter(_WEIGHTY.search, assumed)) | warned
+    weighty = dict.fromkeys(filter(_WEIGHTY.search, assumed)) | warned | dict.fromkeys(warnings)
     return list(weighty), [text for text in assumed if text not in weighty]
 
 

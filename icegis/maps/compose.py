@@ -17,7 +17,7 @@ from icegis.io import columns, units, vectors
 from icegis.io.results import Result, name_column
 from icegis.maps import palettes, themes
 from icegis.maps.layers import Features, MapLayer, Surface
-from icegis.maps.legends import Legend, categories, legend_for
+from icegis.maps.legends import Legend, categories, extremes, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
 from icegis.maps.symbols import dimensions
 from icegis.spatial.grid import LONLAT, Grid
@@ -68,8 +68,7 @@ def surface(result: Result, fields: Sequence[str] = ()) -> Surface:
     wanted = [spelling for name in (*fields, *themes.THEMES) for spelling in _spellings(name)]
     band, is_peak = result.band(wanted)
     values = band.to_numpy()
-    ends = [np.fmin.reduce(values, None), np.fmax.reduce(values, None)]
-    legend = legend_for(str(band.name), ends, themes.theme_for(str(band.name), band.attrs.get("units", "")))
+    legend = legend_for(str(band.name), extremes(values), themes.theme_for(str(band.name), band.attrs.get("units", "")))
     subject = "Highest at any time" if is_peak else "" if result.record else result.label
     return Surface(subject, legend, values, Grid.of(band), result.record)
 
@@ -81,6 +80,8 @@ def features(
     frame = result.frame(name)
     if len(frame) > MOST_FEATURES:
         raise LimitError(f"{result.label} has {len(frame):,} features; a map takes up to {MOST_FEATURES:,}. Split it.")
+    if name == "summary" and result.record:  # its last row may total what lies in no area
+        frame = frame[frame.geometry.notna()]
     geometries = vectors.working_geometry(frame, LONLAT)
     placed = np.flatnonzero(dimensions(geometries) >= 0)
     field = next(filter(None, (_column(frame, wanted) for wanted in fields)), None) or drawn_field(name, frame)

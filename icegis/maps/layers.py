@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,9 +31,10 @@ MOST_SEPARATE_LINES = 50
 
 SAMPLE_POINTS = 2000
 
-#: Cells with no value are veiled in grey, which sets them apart from cells with no ice.
-_VEIL = (110, 110, 110, 40)
-_VEILED_LAND = "#dcdbd6"
+#: Lines this wide get a white edge, which lifts them off the ground.
+_CASED_LINE_MM = 0.5
+
+_CLEAR = (0, 0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,16 @@ class Surface:
     #: Surfaces lie under all features.
     level = 0
 
+    @cached_property
+    def _range(self) -> tuple[float, float]:
+        return np.fmin.reduce(self.values, None), np.fmax.reduce(self.values, None)
+
     def extent(self) -> Geometries:
         """Boxes in longitude and latitude over the known cells, a strip of rows each."""
+        return self._extent
+
+    @cached_property
+    def _extent(self) -> Geometries:
         known = np.isfinite(self.values)
         if not known.any():
             known = ~known
@@ -93,11 +103,11 @@ class Surface:
             resampling=Resampling.nearest,
         )
         colours = [(*palettes.rgb(entry.colour), 255) for entry in self.legend.classes]
-        canvas.image(np.array([*colours, _VEIL], np.uint8)[self.legend.classify(pixels)])
-        ends = self.legend.classify([np.fmin.reduce(self.values, None), np.fmax.reduce(self.values, None)])
+        canvas.image(np.array([*colours, _CLEAR], np.uint8)[self.legend.classify(pixels)])
+        ends = self.legend.classify(self._range)
         entries = [(entry.label, class_symbol("fill", entry)) for entry in self.legend.between(ends)]
         if np.isnan(pixels).any():
-            entries.append(("No data", Symbol("fill", _VEILED_LAND, 0.1)))
+            entries.append(("No data", Symbol("fill", palettes.NO_DATA_LAND, 0.1)))
         return Key(self.legend.title, self.subject, tuple(entries))
 
 
@@ -159,7 +169,7 @@ class Features:
             counts[dimension] = len(np.unique(owner))
             for position in np.unique(classes[owner]):
                 symbol = self._symbol(KINDS[dimension], position)
-                if symbol.kind == "line" and not symbol.unknown and symbol.colour != palettes.NONE_STROKE:
+                if symbol.kind == "line" and symbol.size_mm >= _CASED_LINE_MM:
                     canvas.symbol(parts[classes[owner] == position], Symbol("line", "#ffffff", symbol.size_mm + 0.2))
                 canvas.symbol(parts[classes[owner] == position], symbol)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)

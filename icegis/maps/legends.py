@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from icegis.io.units import metric_field
 from icegis.maps import palettes
 from icegis.maps.themes import Theme, theme_for
+from icegis.maps.wording import Quantity
 
 MOST_CLASSES = 6
 
@@ -52,6 +54,11 @@ class Legend:
         positions = np.searchsorted([entry.lower for entry in self.classes[1:]], values, side="right")
         return np.where(np.isnan(values), -1, positions)
 
+    def paler(self) -> Legend:
+        """The same classes in lighter colours, for a backdrop."""
+        classes = (replace(entry, colour=palettes.tint(entry.colour, 0.45)) for entry in self.classes)
+        return replace(self, classes=tuple(classes))
+
     def between(self, positions: NDArray[np.intp]) -> tuple[LegendClass, ...]:
         """The classes from the lowest to the highest of these positions."""
         known = positions[positions >= 0]
@@ -59,7 +66,7 @@ class Legend:
 
 
 def legend_for(field: str, values: ArrayLike, theme: Theme | None = None) -> Legend:
-    """The legend of a field, from its values or, for a raster, from the least and greatest of them."""
+    """The legend of a field, from its values or, for a raster, from their `extremes`."""
     theme = theme or theme_for(field)
     _, to_metric = metric_field(field)
     edges, labels, has_empty = (
@@ -74,6 +81,12 @@ def legend_for(field: str, values: ArrayLike, theme: Theme | None = None) -> Leg
         for index, (lower, upper) in enumerate(bounds)
     ]
     return Legend(field, theme.title, tuple(classes))
+
+
+def extremes(values: NDArray[np.floating[Any]]) -> tuple[float, float, float]:
+    """The least value of a band, the least above zero, and the greatest. Those that it lacks are not finite."""
+    least_positive = np.min(values, where=values > 0, initial=np.inf)
+    return float(np.fmin.reduce(values, None)), float(least_positive), float(np.fmax.reduce(values, None))
 
 
 def categories(field: str, texts: pd.Series) -> tuple[Legend, NDArray[np.intp]]:
@@ -100,18 +113,23 @@ def _fixed(theme: Theme) -> tuple[list[float], list[str], bool]:
 def _fitted(theme: Theme, values: NDArray[np.float64]) -> tuple[list[float], list[str], bool]:
     """Inner edges (metric), labels, and whether the first class stands for zero."""
     known = values[np.isfinite(values)]
-    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
-    quantity = theme.quantity
-    if low == high == 0:
-        return [], [theme.nothing or quantity.text(0)], True
-    if math.isclose(low, high, rel_tol=EDGE_TOLERANCE):
-        return [], [quantity.text(high)], False
-    shown = known / quantity.per_unit
+    known[np.abs(known) < SMALLEST] = 0
+    if not known.any():
+        return [], [theme.nothing or theme.quantity.text(0)], True
+    if known.min() == 0 and theme.nothing:
+        positive = known[known > 0]
+        edges, labels = _spans(theme.quantity, positive)
+        return [SMALLEST, *edges], [theme.nothing, *labels], True
+    return *_spans(theme.quantity, known), False
+
+
+def _spans(quantity: Quantity, values: NDArray[np.float64]) -> tuple[list[float], list[str]]:
+    """Inner edges (metric) that are round in the unit shown, and a label for each class."""
+    if math.isclose(values.min(), values.max(), rel_tol=EDGE_TOLERANCE):
+        return [], [quantity.text(values.max())]
+    shown = values / quantity.per_unit
     edges = [edge * quantity.per_unit for edge in _widening_edges(shown) or round_edges(shown.min(), shown.max())]
-    labels = [quantity.span(lower, upper) for lower, upper in pairwise(edges)]
-    if low == 0 and theme.nothing:
-        return [SMALLEST, *edges[1:-1]], [theme.nothing, *labels], True
-    return edges[1:-1], labels, False
+    return edges[1:-1], [quantity.span(lower, upper) for lower, upper in pairwise(edges)]
 
 
 def _widening_edges(values: NDArray[np.float64]) -> list[float]:

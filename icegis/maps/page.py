@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pyproj
 import shapely
@@ -136,8 +136,10 @@ def _caveat_columns(caveats: Sequence[str], width_in: float) -> list[list[tuple[
 def _draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page) -> list[furniture.Key]:
     """Returns the legend's keys, the top layer's first."""
     ordered = sorted(layers, key=lambda layer: layer.level)
+    if any(layer.legend and layer.level > 2 for layer in ordered):
+        ordered = [_as_backdrop(layer) if layer.level <= 1 else layer for layer in ordered]
     ground = basemap.Basemap(canvas, view)
-    ground.draw_land()
+    ground.draw_land(under_raster=ordered[0].level == 0)
     keys = [layer.draw(canvas, view, page.dpi) for layer in ordered if layer.level <= 1]
     ground.draw_boundaries()
     keys += [layer.draw(canvas, view, page.dpi) for layer in ordered if layer.level > 1]
@@ -149,6 +151,10 @@ def _draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page
             layer.draw_labels(canvas, view)
     ground.draw_names()
     return keys[::-1]
+
+
+def _as_backdrop(layer: MapLayer) -> MapLayer:
+    return replace(layer, legend=layer.legend.paler()) if layer.legend else layer
 
 
 def _draw_focus(canvas: Canvas, view: View, focus: Geometries) -> None:

@@ -11,8 +11,8 @@ import numpy as np
 Ramp = tuple[str, ...]
 
 ICE: Ramp = ("#d9ecf5", "#a9cfe8", "#82a9d9", "#7c7cc4", "#74489f", "#4a1766")
-LIKELIHOOD: Ramp = ("#eef6d5", "#bfe3c0", "#84c8bd", "#4ba3ba", "#2d73a6", "#234380")
-HARM: Ramp = ("#fbd561", "#f7a93b", "#ea7727", "#cc4222", "#98192b", "#520c24")
+LIKELIHOOD: Ramp = ("#e3f0bd", "#b3deb5", "#7cc4ba", "#4ba3ba", "#2d73a6", "#234380")
+HARM: Ramp = ("#f6c744", "#f39c31", "#e46e24", "#c73f22", "#98192b", "#520c24")
 BENEFIT: Ramp = ("#c5e59a", "#8bcb80", "#50a873", "#238067", "#0b4f4f")
 NEUTRAL: Ramp = ("#e6e2d8", "#b9b3a5", "#857f73", "#4a463f")
 
@@ -24,6 +24,7 @@ CATEGORIES: Ramp = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc7
 
 NONE_FILL = "#fbfaf6"
 NONE_STROKE = "#a3abb3"
+NO_DATA_LAND = "#dcdad3"
 UNKNOWN = "#8a8a8a"
 INK = "#1f2933"
 MUTED = "#5b6672"
@@ -44,3 +45,8 @@ def sample(ramp: Ramp, count: int) -> Ramp:
     channels = np.array([rgb(colour) for colour in ramp]).T
     mixed = np.column_stack([np.interp(positions, anchors, channel) for channel in channels])
     return tuple("#" + bytes(row.tolist()).hex() for row in mixed.round().astype(int))
+
+
+def tint(colour: str, white_share: float) -> str:
+    """A colour mixed with white."""
+    return "#" + bytes(round(channel + (255 - channel) * white_share) for channel in rgb(colour)).hex()

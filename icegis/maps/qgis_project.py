@@ -12,6 +12,7 @@ import pyproj
 
 from icegis.io import rasters, records, sources, vectors
 from icegis.maps import styles
+from icegis.maps.legends import extremes
 from icegis.maps.view import View
 
 
@@ -62,7 +63,7 @@ def _map_layer(identifier: str, layer: ProjectLayer, folder: Path) -> Element:
     record = records.read_record(layer.source) or {}
     if rasters.is_raster(layer.source):
         raster = rasters.read_raster(layer.source)
-        ranges = {str(band): (float(values.min()), float(values.max())) for band, values in raster.data_vars.items()}
+        ranges = {str(band): extremes(values.to_numpy()) for band, values in raster.data_vars.items()}
         kind, provider, datasource = "raster", "gdal", relative
         crs, qml = pyproj.CRS.from_user_input(raster.rio.crs), styles.raster_qml(ranges)
     else:

@@ -17,19 +17,22 @@ from icegis.io import areas, sources
 from icegis.io.results import Result
 from icegis.maps import captions
 from icegis.maps.figures import figure_bytes, write_pdf
-from icegis.maps.layers import Geometries, MapLayer, main_extent
+from icegis.maps.layers import Geometries, MapLayer, main_extent, main_layers
 from icegis.maps.page import Page, draw_page
 from icegis.maps.view import View
 
 
-def described_page(results: Sequence[Result], layers: Sequence[MapLayer], *, chosen_field: bool = False) -> Page:
+def described_page(
+    results: Sequence[Result], layers: Sequence[MapLayer], warnings: Sequence[str], *, chosen_field: bool
+) -> Page:
     """A page with the title, findings, caveats and sources that the results' records give."""
-    weighty, others = captions.caveats(results)
+    weighty, others = captions.caveats(results, warnings)
+    main = [layer.record for layer in main_layers(layers)]
     return Page(
         title=captions.title(layers, chosen_field=chosen_field),
         subtitle=captions.place(layers),
         notice=captions.notice(results),
-        findings=tuple(captions.findings(results[::-1])),
+        findings=tuple(captions.findings([result for result in reversed(results) if result.record in main])),
         caveats=(*weighty, *others),
         sources=captions.sources(results),
     )

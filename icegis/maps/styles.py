@@ -13,7 +13,7 @@ import pandas as pd
 
 from icegis.io.units import metric_field, to_metric
 from icegis.maps import palettes
-from icegis.maps.legends import Legend, LegendClass, legend_for
+from icegis.maps.legends import SMALLEST, Legend, LegendClass, legend_for
 from icegis.maps.symbols import Kind, Symbol, class_symbol, kinds_in, plain_symbol, unknown_symbol
 from icegis.maps.themes import Theme, default_field, theme_for
 
@@ -26,12 +26,16 @@ SURFACE_OPACITY = 0.85
 _GEOMETRY_TYPES = {"marker": "Point", "line": "Line", "fill": "Polygon"}
 
 
-def raster_qml(bands: Mapping[str, tuple[float, float]]) -> str | None:
-    """The style of a raster, from each band's name and (least, greatest) value, in band order."""
+def raster_qml(bands: Mapping[str, tuple[float, ...]]) -> str | None:
+    """The style of a raster, from each band's name and range, in band order.
+
+    A range is the least and greatest value. With the least value above zero between them, the classes fit better.
+    """
     if not bands:
         return None
     band = default_field(None, bands) or next(iter(bands))
-    legend = legend_for(band, bands[band])
+    values = bands[band]
+    legend = legend_for(band, (*values, SMALLEST) if len(values) == 2 and values[0] == 0 < values[1] else values)
     root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology")
     renderer = SubElement(
         SubElement(root, "pipe"),
@@ -90,7 +94,9 @@ def names_qml(field: str) -> str:
 
 def drawn_field(name: str | None, frame: pd.DataFrame) -> str | None:
     """The field that a layer is coloured by: the first with a theme and at least one value."""
-    return default_field(name, frame.columns, usable=lambda field: not np.isnan(numeric(frame[field])).all())
+    field = default_field(name, frame.columns, usable=lambda field: not np.isnan(numeric(frame[field])).all())
+    is_county_list = name == "footprint" and field is not None and frame[field].isna().all()
+    return None if is_county_list else field
 
 
 def layer_legend(frame: pd.DataFrame, field: str, values: np.ndarray | None = None) -> Legend:

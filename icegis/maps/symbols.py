@@ -42,8 +42,8 @@ def class_symbol(kind: Kind, entry: LegendClass, features: int = 0) -> Symbol:
     if kind == "fill":
         return Symbol(kind, entry.colour, 0.1)
     colour = palettes.NONE_STROKE if entry.empty else entry.colour
-    size_mm = 0.2 + 0.6 * entry.weight if kind == "line" else 1.3 + 1.9 * entry.weight
-    boldness = np.interp(np.log10(max(features, 1)), [1, 2, 4], [2.0 if kind == "line" else 1.3, 1.1, 0.6])
+    size_mm = 0.25 + 0.55 * entry.weight if kind == "line" else 1.3 + 1.9 * entry.weight
+    boldness = np.interp(np.log10(max(features, 1)), [1, 2, 4], [2.0 if kind == "line" else 1.3, 1.1, 0.45])
     return Symbol(kind, colour, size_mm * float(boldness))
 
 

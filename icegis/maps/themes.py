@@ -102,6 +102,10 @@ OTHER_THEMES: dict[str, Theme] = {
     "load_mw": Theme("Load", palettes.LIKELIHOOD, wording.QUANTITY_BY_SUFFIX["_mw"]),
     "mean_mm": _ice("Mean radial ice in a storm", palettes.ICE),
     "outage_h": Theme("Mean time out", quantity=wording.QUANTITY_BY_SUFFIX["_h"]),
+    "nearest_report_km": Theme("Distance to the nearest report", palettes.NEUTRAL, wording.LENGTH, nothing=None),
+    "radial_ice_sd_mm": Theme("Uncertainty of radial ice (one standard deviation)", palettes.NEUTRAL, wording.FINE_ICE),
+    "return_period_years": Theme("Years between damaging storms", palettes.LIKELIHOOD[::-1], nothing=None),
+    "risk_life_upper_usd": _dollars("Upper estimate of loss a year, with lives and injuries"),
     "rain_mm_h": Theme("Peak freezing rain", palettes.ICE, wording.RAIN),
     "saved_mwh": Theme("Energy saved by hardening", palettes.BENEFIT, wording.QUANTITY_BY_SUFFIX["_mwh"]),
     "score": Theme("Selection score", palettes.BENEFIT, nothing=None),
@@ -123,19 +127,25 @@ LAYER_FIELDS: dict[str, tuple[str, ...]] = {
     "risk": ("risk_usd",),
     "projects": ("roi", "bcr", "score"),
     "corridors": ("p_fail",),
-    "buses": ("p_outage",),
+    "buses": ("p_outage", "load_mw"),
+    "lines": ("voltage_kv",),
+    "counties": ("risk_usd", "t3plus"),
+    "reports": ("radial_ice_mm",),
     "scenarios": ("ens_mwh", "ens_point_h"),
     "tracks": ("rain_mm_h",),
     "centres": ("rain_mm_h",),
     "climatology": ("mean_mm",),
 }
 
+#: The last of these columns in a layer is the latest run's, and the field to draw never comes before it.
+_MARKERS = {"assets": ("length_km", "area_km2", "sites"), "projects": LAYER_FIELDS["projects"]}
+
 #: The layers on a tool's map, where they are not just its main layer.
 DRAWN_LAYERS: dict[str, tuple[str, ...]] = {"resilience": ("corridors", "buses")}
 
 #: What the features of a layer are, for the legend's second line.
 LAYER_SUBJECTS = {
-    "footprint": "",
+    "footprint": "Storm footprint",
     "assets": "On each asset",
     "segments": "Along each line",
     "summary": "In each area",
@@ -143,6 +153,12 @@ LAYER_SUBJECTS = {
     "projects": "For each project",
     "corridors": "For each corridor",
     "buses": "At each bus",
+    "counties": "In each county",
+    "reports": "As reported",
+    "events": "In each event at a station",
+    "climatology": "At each station",
+    "scenarios": "Where each storm begins",
+    "tracks": "Storm tracks",
 }
 
 #: The title of each tool's map and of its section in a report.
@@ -175,8 +191,16 @@ def theme_for(field: str, unit: str = "") -> Theme:
     return Theme(title, quantity=quantity)
 
 
+def own_fields(layer: str | None, fields: Iterable[str]) -> list[str]:
+    """A layer's fields, less any that an earlier run left among the user's own. Ours always come last."""
+    names = [field for field in fields if isinstance(field, str)]
+    markers = [index for index, name in enumerate(names) if metric_field(name)[0] in _MARKERS.get(layer or "", ())]
+    return names[max(markers, default=0) :]
+
+
 def default_field(layer: str | None, fields: Iterable[str], usable: Callable[[str], bool] = bool) -> str | None:
     """The field to draw, spelt as in `fields`: the first known one that is `usable`, else the first known one."""
-    spelt = {metric_field(field)[0]: field for field in fields if isinstance(field, str)}
-    known = [spelt[name] for name in (*LAYER_FIELDS.get(layer or "", ()), *THEMES) if name in spelt]
+    spelt = {metric_field(field)[0]: field for field in own_fields(layer, fields)}
+    known = [spelt[name] for name in LAYER_FIELDS.get(layer or "", ()) if name in spelt]
+    known = known or [spelt[name] for name in THEMES if name in spelt]
     return next(filter(usable, known), known[0] if known else None)

@@ -83,6 +83,7 @@ PERCENT = Quantity("%", 0.01)
 DOLLARS = Quantity(prefix="$")
 RATIO = Quantity(decimals=2)
 ICE = Quantity(" in", 25.4, " mm", decimals=2)
+FINE_ICE = Quantity(" in", 25.4, " mm")
 RAIN = Quantity(" in/h", 25.4, " mm/h")
 WIND = Quantity(" mph", 0.44704, " m/s")
 LENGTH = Quantity(" mi", 1.609344, " km")
@@ -93,7 +94,7 @@ QUANTITY_BY_SUFFIX = {
     "_mm_h": RAIN,
     "_km2": AREA,
     "_km": LENGTH,
-    "_mm": ICE,
+    "_mm": FINE_ICE,
     "_ms": WIND,
     "_m": Quantity(" ft", 0.3048, " m"),
     "_usd": DOLLARS,

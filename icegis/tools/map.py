@@ -69,7 +69,7 @@ def map(
     results = read_results(layers, input_crs)
     drawn = compose.map_layers(results, field, label)
 
-    usual = series.described_page(results, drawn, chosen_field=bool(field))
+    usual = series.described_page(results, drawn, out.record()["warnings"], chosen_field=bool(field))
     across, up = PAPERS_IN[paper]
     overview = replace(
         usual,

@@ -11,7 +11,7 @@ import pandas as pd
 from icegis.io import columns, units
 from icegis.io.results import Result, name_column
 from icegis.maps.styles import numeric
-from icegis.maps.themes import theme_for
+from icegis.maps.themes import own_fields, theme_for
 from icegis.maps.wording import in_a_sentence
 
 _MOST_COLUMNS = 8
@@ -64,7 +64,7 @@ RANKINGS: dict[str, tuple[Ranking, ...]] = {
             "risk",
             "Facilities most at risk",
             ("risk_usd",),
-            ("state", "backup_days", "t3plus", "risk_usd", "risk_upper_usd"),
+            ("state", "backup_used_days", "t3plus", "risk_usd", "risk_upper_usd"),
         ),
     ),
     "accrete": (
@@ -139,6 +139,7 @@ RANKINGS: dict[str, tuple[Ranking, ...]] = {
 
 #: Column headings that are shorter than a legend's title, or clearer than the field's name.
 HEADINGS = {
+    "backup_used_days": "Days of backup",
     "bcr_high": "High",
     "bcr_low": "Low",
     "benefit_usd": "Benefit",
@@ -171,6 +172,9 @@ def tables_of(result: Result, rows: int) -> list[Table]:
 
 
 def _table(ranking: Ranking, frame: pd.DataFrame, rows: int) -> Table | None:
+    if ranking.layer == "assets":
+        earlier = set(_HAZARD) - set(own_fields(ranking.layer, frame.columns))
+        frame = frame.drop(columns=list(earlier), errors="ignore")
     order = _filled(frame, ranking.order)
     is_grand_total = ranking.layer == "summary" and frame.columns[0] == "assets"
     if not order or is_grand_total:
