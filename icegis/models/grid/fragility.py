@@ -1,0 +1,160 @@
+"""Failure rates of overhead lines under ice and wind.
+
+A segment is one span and the tower at its far end; the first segment of a line also holds the first tower. A corridor
+fails when any segment does, so rates add, and the chance of failure by a time is 1 - exp(-integral of the rate).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+DESIGN_ICE_MM = 15.0
+"""Radial ice that a tower is designed for, in the transmission resilience paper. We use it for spans too."""
+
+SPAN_M = 500.0
+"""Distance between towers in the same paper."""
+
+ZONE_RATES_PER_KM_H = (0.2, 0.5, 1.0)
+"""Failure rates in load zones 2, 3 and 4 (Broström and Söder, Table VI). Nothing fails in zone 1."""
+
+CERTAIN_PER_H = 1e9
+"""The rate that stands for certain failure. It is finite so that sums and differences stay defined."""
+
+
+def tower_rate(ice_mm: ArrayLike, design_mm: ArrayLike = DESIGN_ICE_MM) -> np.ndarray:
+    """Failures per hour of one tower (equations 7 and 8): none up to the design ice, certain past five times it."""
+    excess = np.clip(np.divide(ice_mm, design_mm) - 1, 0, 5)
+    rate = np.expm1(0.6931 / 4 * excess)
+    return np.where(excess > 4, CERTAIN_PER_H, rate / np.maximum(1 - rate, 1 / CERTAIN_PER_H))
+
+
+def span_rate(ice_mm: ArrayLike, length_km: ArrayLike, design_mm: ArrayLike = DESIGN_ICE_MM) -> np.ndarray:
+    """Failures per hour of one span (equation 9).
+
+    The equation leaves a bare wire a rate of 1.5e-8 per km-hour. That is not the storm's doing, so it is zero here.
+    """
+    exponent = np.minimum(11 * np.divide(ice_mm, design_mm) - 18, np.log(CERTAIN_PER_H))
+    return np.exp(exponent) * length_km * np.greater(ice_mm, 0)
+
+
+def failure_probability(hazard: ArrayLike) -> np.ndarray:
+    """The chance of at least one failure, from the integral of the failure rate over time."""
+    return -np.expm1(np.negative(hazard))
+
+
+@dataclass(frozen=True)
+class Segments:
+    """The segments of a set of corridors, in corridor order.
+
+    Attributes:
+        corridor: Position of the corridor that each belongs to.
+        length_km: Length of the span.
+        towers: 1, or 2 at the start of a line.
+        lon: Longitude of the middle of the span, where the weather is taken.
+        lat: Its latitude.
+        bearing_deg: Direction of the span, clockwise from north.
+    """
+
+    corridor: np.ndarray
+    length_km: np.ndarray
+    towers: np.ndarray
+    lon: np.ndarray
+    lat: np.ndarray
+    bearing_deg: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.corridor)
+
+    def __getitem__(self, which: np.ndarray | slice) -> Segments:
+        return Segments(**{name: values[which] for name, values in vars(self).items()})
+
+
+@dataclass(frozen=True)
+class TowerAndSpan:
+    """Towers and spans that fail from ice alone.
+
+    Attributes:
+        tower_design_mm: Design ice of each corridor's towers.
+        line_design_mm: Design ice of each corridor's spans.
+    """
+
+    tower_design_mm: np.ndarray
+    line_design_mm: np.ndarray
+    feels_wind: ClassVar[bool] = False
+
+    def rate(self, segments: Segments, ice_mm: np.ndarray, gust_ms: np.ndarray | None = None) -> np.ndarray:
+        """Failures per hour, shaped (segments, times) like `ice_mm`."""
+        corridor = segments.corridor[:, None]
+        towers = segments.towers[:, None] * tower_rate(ice_mm, self.tower_design_mm[corridor])
+        return towers + span_rate(ice_mm, segments.length_km[:, None], self.line_design_mm[corridor])
+
+    def strengthened(self, factor: float) -> TowerAndSpan:
+        """The same lines with their design values multiplied."""
+        return TowerAndSpan(self.tower_design_mm * factor, self.line_design_mm * factor)
+
+
+@dataclass(frozen=True)
+class ZoneCurve:
+    """Where a load zone begins: the critical gust across the line falls as ice grows, to zero at the last point.
+
+    Attributes:
+        ice_mm: Radial ice at each point of the curve, rising from zero.
+        gust_ms: Critical gust at each point.
+        rate_per_km_h: Failure rate at loads beyond the curve.
+    """
+
+    ice_mm: tuple[float, ...]
+    gust_ms: tuple[float, ...]
+    rate_per_km_h: float
+
+
+ILLUSTRATIVE_ZONES = (
+    ZoneCurve((0.0, 28.0), (45.0, 0.0), ZONE_RATES_PER_KM_H[0]),
+    ZoneCurve((0.0, 34.0), (50.0, 0.0), ZONE_RATES_PER_KM_H[1]),
+    ZoneCurve((0.0, 40.0), (55.0, 0.0), ZONE_RATES_PER_KM_H[2]),
+)
+"""Only the 28 mm and the rates are published. The other numbers and the straight lines show how the model works."""
+
+
+def zone_rate(ice_mm: np.ndarray, gust_ms: np.ndarray, curves: tuple[ZoneCurve, ...]) -> np.ndarray:
+    """Failures per km-hour: the highest rate among the curves that the load has passed."""
+    rate = np.zeros(np.broadcast_shapes(np.shape(ice_mm), np.shape(gust_ms)))
+    for curve in curves:
+        passed = gust_ms > np.interp(ice_mm, curve.ice_mm, curve.gust_ms, right=-1.0)
+        rate = np.maximum(rate, passed * curve.rate_per_km_h)
+    return rate
+
+
+@dataclass(frozen=True)
+class LoadZones:
+    """Segments that fail from ice and wind together.
+
+    Attributes:
+        curves: The zone boundaries, weakest first.
+        critical_ice_mm: For each corridor, the ice that starts failures with no wind. The curves stretch to fit it.
+        critical_gust_ms: For each corridor, the gust that starts failures with no ice.
+    """
+
+    curves: tuple[ZoneCurve, ...]
+    critical_ice_mm: np.ndarray
+    critical_gust_ms: np.ndarray
+    feels_wind: ClassVar[bool] = True
+
+    def rate(self, segments: Segments, ice_mm: np.ndarray, gust_ms: np.ndarray | None = None) -> np.ndarray:
+        """Failures per hour, shaped (segments, times) like `ice_mm`. `gust_ms` is the gust across the line."""
+        assert gust_ms is not None
+        corridor = segments.corridor[:, None]
+        ice_scale = self.curves[0].ice_mm[-1] / self.critical_ice_mm[corridor]
+        gust_scale = self.curves[0].gust_ms[0] / self.critical_gust_ms[corridor]
+        return zone_rate(ice_mm * ice_scale, gust_ms * gust_scale, self.curves) * segments.length_km[:, None]
+
+    def strengthened(self, factor: float) -> LoadZones:
+        """The same lines with their design values multiplied."""
+        return LoadZones(self.curves, self.critical_ice_mm * factor, self.critical_gust_ms * factor)
+
+
+Fragility = TowerAndSpan | LoadZones

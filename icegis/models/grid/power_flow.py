@@ -1,0 +1,216 @@
+"""Least load shed after outages: a DC optimal power flow, or connectivity where there is no electrical data.
+
+The linear programme always has a solution: generators may fall to zero, every load may be shed, and each island
+balances alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from icegis.errors import InputError
+from icegis.models.grid.network import Network, OutageState, island_total, islands, outage_mask
+
+SHED_TOLERANCE_MW = 1e-6
+"""Less shed than this is the solver's rounding."""
+
+PRICE_TOLERANCE = 1e-7
+"""Two prices closer than this are equal."""
+
+# A few pivots from the last basis need no presolve, scaling, edge weights or perturbation. The iteration limit
+# hands a solve that stalls without them to the fallbacks.
+_WARM = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
+_PIVOTS_PER_ROW = 20
+
+# Tried in turn, each from scratch, when a warm start does not end at an optimum.
+_FALLBACKS = (
+    {"solver": "simplex", "presolve": "on"},
+    {"solver": "simplex", "presolve": "off", "simplex_strategy": 4},
+    {"solver": "ipm", "presolve": "on"},
+)
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """The best dispatch in each of several outage states. Arrays are (states, buses) unless said.
+
+    Attributes:
+        shed_mw: Load shed in one best dispatch. Its sum over the buses is the same in all of them.
+        price: MW of shed that one more MW supplied at the bus would save.
+        must_shed: The bus sheds in every best dispatch.
+        may_shed: False where the bus sheds in no best dispatch.
+        stranded_mw: Generating capacity cut off from every load, one value a state.
+    """
+
+    shed_mw: np.ndarray
+    price: np.ndarray
+    must_shed: np.ndarray
+    may_shed: np.ndarray
+    stranded_mw: np.ndarray
+
+
+def dispatch(network: Network, states: Sequence[OutageState]) -> Dispatch:
+    """Find the least load shed in each outage state. Neighbours in `states` that are alike solve fastest."""
+    out = outage_mask(network, states)
+    labels = islands(network, out)
+    if network.reactance_pu is None:
+        shed_mw, price = _balance_islands(network, labels)
+    else:
+        shed_mw, price = _solve_each(network, out)
+    shed_mw[shed_mw < SHED_TOLERANCE_MW] = 0.0
+    must_shed, may_shed = _shedding_bounds(network, labels, shed_mw, price)
+    stranded_mw = np.where(island_total(labels, network.load_mw) > 0, 0.0, network.capacity_mw).sum(axis=1)
+    return Dispatch(shed_mw, price, must_shed, may_shed, stranded_mw)
+
+
+def relief_bound_mw(network: Network, branch: np.ndarray, price_gap: np.ndarray, shed_mw: np.ndarray) -> np.ndarray:
+    """Bound the shed that putting one failed branch back could save.
+
+    By duality a branch can save no more than its rating times the gap between the prices at its ends.
+    """
+    useful = price_gap > PRICE_TOLERANCE
+    bound = np.zeros(len(branch))
+    bound[useful] = np.minimum(price_gap[useful] * network.rating_mw[branch[useful]], shed_mw[useful])
+    return bound
+
+
+def _balance_islands(network: Network, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Shed what each island cannot generate, in proportion to load."""
+    load = island_total(labels, network.load_mw)
+    capacity = island_total(labels, network.capacity_mw)
+    short = load > capacity
+    share = np.zeros(labels.shape)
+    share[short] = 1 - capacity[short] / load[short]
+    return share * network.load_mw, (load >= capacity).astype(float)
+
+
+def _shedding_bounds(
+    network: Network, labels: np.ndarray, shed_mw: np.ndarray, price: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Tell where every best dispatch sheds, and where some might.
+
+    A bus priced above 1 is shed whole in all of them and one priced below 1 in none. The buses of an island that
+    are priced at exactly 1 share a fixed total, so one of them must shed if the others cannot absorb that total.
+    """
+    has_load = network.load_mw > SHED_TOLERANCE_MW
+    dear = price > 1 + PRICE_TOLERANCE
+    tied = np.abs(price - 1) <= PRICE_TOLERANCE
+    tied_shed = island_total(labels, shed_mw * tied)
+    others_load = island_total(labels, network.load_mw * tied) - network.load_mw
+    must = dear | (tied & (tied_shed > others_load + SHED_TOLERANCE_MW))
+    may = dear | (tied & (tied_shed > 0))
+    return must & (shed_mw > 0), (may & has_load) | (shed_mw > 0)
+
+
+def _solve_each(network: Network, out: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    programme = _SheddingProgramme(network)
+    shed_mw = np.zeros((len(out), network.bus_count))
+    price = np.zeros_like(shed_mw)
+    for row, branches_out in enumerate(out):
+        shed_mw[row], price[row] = programme.solve(branches_out)
+    return np.clip(shed_mw, 0, network.load_mw), price
+
+
+class _SheddingProgramme:
+    """One HiGHS model whose bounds change from state to state, so that each solve starts from the last basis.
+
+    Columns: shed at each bus, angle at each bus, flow on each branch, and an angle gap on each branch. Rows: the
+    balance at each bus, then Kirchhoff's voltage law on each branch. An outage fixes the flow at zero and frees
+    the gap. Generation is the slack of the balance row.
+    """
+
+    def __init__(self, network: Network) -> None:
+        assert network.reactance_pu is not None
+        self._network = network
+        self._gap_limit = np.where(np.isnan(network.reactance_pu), np.inf, 0.0)
+        self._out = np.zeros(network.branch_count, dtype=bool)
+        lp = self._linear_programme(np.nan_to_num(network.reactance_pu))
+        self._highs = _solver(lp, {**_WARM, "simplex_iteration_limit": _PIVOTS_PER_ROW * lp.num_row_})
+
+    def solve(self, out: np.ndarray) -> tuple[list[float], list[float]]:
+        """Return the shed and the price at each bus when the marked branches are out."""
+        self._switch(out)
+        self._highs.run()
+        solved = self._highs if _is_optimal(self._highs) else self._solve_afresh()
+        solution = solved.getSolution()
+        buses = self._network.bus_count
+        return solution.col_value[:buses], solution.row_dual[:buses]
+
+    def _switch(self, out: np.ndarray) -> None:
+        network = self._network
+        changed = np.flatnonzero(out != self._out)
+        failed = out[changed]
+        flow_limit = np.where(failed, 0.0, network.rating_mw[changed])
+        gap_limit = np.where(failed, np.inf, self._gap_limit[changed])
+        limits = np.concatenate([flow_limit, gap_limit])
+        columns = 2 * network.bus_count + np.concatenate([changed, changed + network.branch_count])
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), -limits, limits)
+        self._out = out
+
+    def _solve_afresh(self) -> highspy.Highs:
+        for options in _FALLBACKS:
+            fresh = _solver(self._highs.getLp(), options)
+            fresh.run()
+            if _is_optimal(fresh):
+                self._highs.setBasis(fresh.getBasis())
+                return fresh
+        raise InputError(
+            f"No method could solve the power flow with branches {(np.flatnonzero(self._out) + 1).tolist()} out, and "
+            "leaving that storm out would bias the result. Look for extreme reactances or ratings in the network."
+        )
+
+    def _linear_programme(self, reactance: np.ndarray) -> highspy.HighsLp:
+        network = self._network
+        buses, branches = network.bus_count, network.branch_count
+        inflow = _incidence(network)
+        matrix = sparse.block_array(
+            [
+                [sparse.eye_array(buses), None, inflow, None],
+                [None, inflow.T, sparse.diags_array(reactance), sparse.eye_array(branches)],
+            ],
+            format="csc",
+        )
+        matrix.eliminate_zeros()
+        limits = np.concatenate([np.full(buses, np.inf), network.rating_mw, self._gap_limit])
+
+        lp = highspy.HighsLp()
+        lp.num_row_, lp.num_col_ = matrix.shape
+        lp.col_cost_ = np.concatenate([np.ones(buses), np.zeros(len(limits))])
+        lp.col_lower_ = np.concatenate([np.zeros(buses), -limits])
+        lp.col_upper_ = np.concatenate([network.load_mw, limits])
+        lp.row_lower_ = np.concatenate([network.load_mw - network.capacity_mw, np.zeros(branches)])
+        lp.row_upper_ = np.concatenate([network.load_mw, np.zeros(branches)])
+        lp.a_matrix_.start_ = matrix.indptr
+        lp.a_matrix_.index_ = matrix.indices
+        lp.a_matrix_.value_ = matrix.data
+        return lp
+
+
+def _incidence(network: Network) -> sparse.csc_array:
+    """The (buses, branches) matrix that turns branch flows into the net flow into each bus."""
+    branch = np.arange(network.branch_count)
+    signs = np.repeat([-1.0, 1.0], network.branch_count)
+    where = (np.concatenate([network.from_bus, network.to_bus]), np.tile(branch, 2))
+    return sparse.csc_array((signs, where), shape=(network.bus_count, network.branch_count))
+
+
+def _solver(lp: highspy.HighsLp, options: dict) -> highspy.Highs:
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, **options}.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(lp)
+    return highs
+
+
+def _is_optimal(highs: highspy.Highs) -> bool:
+    return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

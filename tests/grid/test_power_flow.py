@@ -1,0 +1,116 @@
+import highspy
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pypower.case30 import case30
+
+from icegis.errors import InputError
+from icegis.io.networks import read_network
+from icegis.models.grid import power_flow
+from icegis.models.grid.network import Network
+from icegis.models.grid.power_flow import dispatch, relief_bound_mw
+from tests.grid.peers import load_case, pypower_shed_mw, random_outages
+
+TABLE_II = "23-24 24-25 6-8 4-6 6-28 15-23 10-21 21-22 16-17 12-13 19-20 10-20".split()  # noqa: SIM905
+
+
+@pytest.fixture(scope="module")
+def ieee30():
+    return read_network("ieee30")
+
+
+def small(load, capacity, branches):
+    """Branches are (from, to, reactance, rating)."""
+    start, end, reactance, rating = map(np.array, zip(*branches, strict=True))
+    return Network(np.array(load, float), np.array(capacity, float), start, end, reactance * 1.0, rating * 1.0)
+
+
+def assert_agrees_with_pypower(network, case, most):
+    states = random_outages(network.branch_count, 210, most, seed=1)
+    theirs = np.array([pypower_shed_mw(case, state) for state in states])
+    solved = np.isfinite(theirs)
+    assert solved.sum() >= 200
+    assert (theirs > 1).sum() > 100
+    ours = dispatch(network, states).shed_mw.sum(axis=1)
+    np.testing.assert_allclose(ours[solved], theirs[solved], rtol=0, atol=1e-4)
+
+
+def test_shed_agrees_with_pypower_on_the_30_bus_case(ieee30):
+    assert_agrees_with_pypower(ieee30.network, case30(), most=14)
+
+
+def test_shed_agrees_with_pypower_on_activsg200(shared_data):
+    path = shared_data / "networks/case_ACTIVSg200.m"
+    mapped = read_network(path, shared_data / "networks/ACTIVSg200_buses.csv")
+    assert_agrees_with_pypower(mapped.network, load_case(path), most=50)
+
+
+def test_the_outages_of_table_ii(ieee30):
+    rows = [list(ieee30.lines["name"]).index(name) for name in TABLE_II]
+    shed = dispatch(ieee30.network, [(), tuple(rows[:8]), tuple(rows)]).shed_mw.sum(axis=1)
+    assert shed == pytest.approx([0, 17.5, 19.7], abs=1e-6)
+
+
+def test_with_all_lines_out_only_load_beside_a_generator_is_served(ieee30):
+    best = dispatch(ieee30.network, [tuple(range(41))])
+    assert best.shed_mw.sum() == pytest.approx(189.2 - 21.7 - 3.2)  # buses 2 and 23
+    assert best.stranded_mw[0] == 80 + 50 + 55 + 40  # buses 1, 22, 27 and 13
+    assert (best.must_shed == best.may_shed).all()
+
+
+def test_flow_divides_by_reactance():
+    # The direct line takes two thirds of the flow, so its 40 MW limit lets 60 MW through.
+    triangle = small([0, 0, 100], [500, 0, 0], [(0, 2, 1, 40), (0, 1, 1, np.inf), (1, 2, 1, np.inf)])
+    assert dispatch(triangle, [(), (0,), (1,)]).shed_mw.sum(axis=1) == pytest.approx([40, 0, 60])
+
+
+def test_a_dc_line_is_free_of_the_voltage_law():
+    triangle = small([0, 0, 100], [500, 0, 0], [(0, 2, np.nan, 40), (0, 1, 1, 55), (1, 2, 1, 55)])
+    assert dispatch(triangle, [(), (0,), ()]).shed_mw.sum(axis=1) == pytest.approx([5, 45, 5])
+
+
+@pytest.mark.parametrize("electrical", [True, False])
+def test_buses_that_could_trade_their_shed_are_told_apart(electrical):
+    # 25 MW must go. The 30 MW bus has to give some, as the other has only 10.
+    network = small([0, 30, 10, 5], [15, 0, 0, 5], [(0, 1, 1, np.inf), (0, 2, 1, np.inf), (0, 3, 1, np.inf)])
+    if not electrical:
+        network = Network(**vars(network) | {"reactance_pu": None})
+    best = dispatch(network, [(2,)])
+    assert best.shed_mw.sum() == pytest.approx(25)
+    assert best.must_shed[0].tolist() == [False, True, False, False]
+    assert best.may_shed[0].tolist() == [False, True, True, False]
+
+
+def test_every_best_dispatch_lies_within_the_bounds(ieee30):
+    states = random_outages(41, 150, 14, seed=2)
+    forward, backward = dispatch(ieee30.network, states), dispatch(ieee30.network, states[::-1])
+    sheds = backward.shed_mw[::-1] > 0
+    assert (sheds != (forward.shed_mw > 0)).any()
+    assert (forward.must_shed <= sheds).all()
+    assert (sheds <= forward.may_shed).all()
+
+
+@given(st.sets(st.integers(0, 40), min_size=1, max_size=20))
+def test_no_branch_saves_more_than_its_bound(ieee30, failed):
+    network, branch = ieee30.network, np.array(sorted(failed))
+    best = dispatch(network, [tuple(branch)])
+    restored = dispatch(network, [tuple(failed - {one}) for one in branch]).shed_mw.sum(axis=1)
+    gap = np.abs(best.price[0, network.from_bus[branch]] - best.price[0, network.to_bus[branch]])
+    bound = relief_bound_mw(network, branch, gap, np.full(len(branch), best.shed_mw.sum()))
+    assert (best.shed_mw.sum() - restored <= bound + 1e-6).all()
+
+
+def test_a_failed_warm_start_is_solved_another_way(ieee30, monkeypatch):
+    states = random_outages(41, 20, 14, seed=3)
+    expected = dispatch(ieee30.network, states).shed_mw.sum(axis=1)
+    monkeypatch.setattr(power_flow, "_PIVOTS_PER_ROW", 0)
+    for fallback in power_flow._FALLBACKS:
+        monkeypatch.setattr(power_flow, "_FALLBACKS", (fallback,))
+        assert dispatch(ieee30.network, states).shed_mw.sum(axis=1) == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_state_that_nothing_solves_stops_the_run(ieee30, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: None)
+    with pytest.raises(InputError, match=r"branches \[4, 8\] out"):
+        dispatch(ieee30.network, [(3, 7)])
