@@ -1,0 +1,1 @@
+"""Steps of the grid tools: from lines and storms to failures, load shed and their summaries."""

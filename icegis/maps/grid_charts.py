@@ -1,0 +1,127 @@
+"""Charts of the tables that `resilience`, `fragility` and `sri` write."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from icegis.maps import palettes
+from icegis.maps.figures import chart, house_style, shorten
+from icegis.maps.wording import PERCENT, number
+
+MOST_BARS = 12
+MOST_CURVES = 6
+
+_UNITS = {"_mwh": "MWh", "_point_h": "load-point hours", "_mw": "MW", "_points": "load points"}
+_NAME_WIDTH_IN = 1.9
+_AS_NUMBER = FuncFormatter(lambda value, _: number(value))
+_AS_PERCENT = FuncFormatter(lambda value, _: PERCENT.text(value))
+
+
+def charts(layers: Mapping[str, pd.DataFrame]) -> dict[str, Figure]:
+    """A figure, under its title, for each table of a grid result that has something to show."""
+    figures = {title: table_chart(name, layers[name]) for name, (title, _, _) in CHARTS.items() if name in layers}
+    return {title: figure for title, figure in figures.items() if figure is not None}
+
+
+@house_style()
+def table_chart(name: str, table: pd.DataFrame) -> Figure | None:
+    """The figure of one table named in `CHARTS`, or None if the table has nothing to show."""
+    title, needed, draw = CHARTS[name]
+    if needed not in table or table[needed].isna().all():
+        return None
+    figure, axes = chart(title)
+    draw(axes, table)
+    return figure
+
+
+def _unit(table: pd.DataFrame, stem: str) -> tuple[str, str]:
+    """The suffix that a field has in this table, and the unit that it stands for."""
+    return next((suffix, unit) for suffix, unit in _UNITS.items() if stem + suffix in table)
+
+
+def _exceedance(axes: Axes, table: pd.DataFrame) -> None:
+    suffix, unit = _unit(table, "ens")
+    chance = table["p_exceed"].to_numpy()
+    axes.step(np.r_[0, table["ens" + suffix]], np.r_[chance[0], chance], where="pre")
+    if chance[0] > 20 * chance[-1]:
+        axes.set_yscale("log")
+        axes.minorticks_off()
+    else:
+        axes.set_ylim(bottom=0)
+    axes.set(xlabel=f"Loss in one storm ({unit})", ylabel="Storms that lose this much or more", xlim=(0, None))
+    axes.xaxis.set_major_formatter(_AS_NUMBER)
+    axes.yaxis.set_major_formatter(_AS_PERCENT)
+
+
+def _hourly(axes: Axes, table: pd.DataFrame) -> None:
+    suffix, unit = _unit(table, "shed")
+    low, high = table["shed_low" + suffix], table["shed_high" + suffix]
+    axes.plot(table["hour"], table["shed" + suffix], label="Mean over all storms")
+    axes.fill_between(table["hour"], low, high, alpha=0.2, linewidth=0, label="95% sampling interval")
+    axes.set(xlabel="Hour of the storm", ylabel=f"Load shed ({unit})", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(_AS_NUMBER)
+    axes.legend(loc="upper left")
+
+
+def _hardening(axes: Axes, table: pd.DataFrame) -> None:
+    suffix, unit = _unit(table, "saved")
+    top = table.head(MOST_BARS)
+    saved = top["saved" + suffix]
+    margins = np.nan_to_num([saved - top["saved_low" + suffix], top["saved_high" + suffix] - saved])
+    axes.barh(range(len(top)), saved, xerr=margins, error_kw={"ecolor": palettes.INK, "elinewidth": 0.8})
+    axes.set_yticks(range(len(top)), [shorten(str(name), _NAME_WIDTH_IN, 9) for name in top["corridor"]])
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    axes.grid(axis="x")
+    axes.set(xlabel=f"Saved per storm by hardening this corridor alone ({unit}), with 95% interval", xlim=(0, None))
+    axes.xaxis.set_major_formatter(_AS_NUMBER)
+
+
+def _timeline(axes: Axes, table: pd.DataFrame) -> None:
+    # Many corridors may end certain to fail, so those that get there first are shown.
+    for name in table.groupby("corridor", sort=False)["p_fail"].sum().nlargest(MOST_CURVES).index:
+        rows = table[table["corridor"] == name]
+        axes.plot(rows["hour"], rows["p_fail"], label=" " + shorten(str(name), _NAME_WIDTH_IN, 9))
+    axes.set(xlabel="Hours since the start", ylabel="Chance of having failed", xlim=(0, None), ylim=(0, None))
+    axes.yaxis.set_major_formatter(_AS_PERCENT)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _days(axes: Axes, table: pd.DataFrame) -> None:
+    date, flagged = pd.to_datetime(table["date"]), table["six_sigma"].astype(bool)
+    axes.vlines(date, 0, table["sri_index"], color=palettes.MUTED, linewidth=0.8, label="Each day")
+    if table["rolling_index"].notna().any():
+        axes.plot(date, table["rolling_index"], label="Rolling mean")
+    if flagged.any():
+        axes.plot(date[flagged], table["sri_index"][flagged], "o", color=palettes.HARM[3], label="Flagged as extreme")
+    locator = AutoDateLocator(minticks=2)
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    axes.set(ylabel="Severity risk index", ylim=(0, None))
+    axes.legend(loc="upper left", bbox_to_anchor=(0, -0.1), ncols=3)
+
+
+def _curve(axes: Axes, table: pd.DataFrame) -> None:
+    for year, rows in list(table.groupby("year"))[-MOST_CURVES:]:
+        axes.plot(rows["rank"], rows["sri_index"], marker=".", markersize=3, label=str(year))
+    axes.set(xlabel="Days of the year, worst first", ylabel="Severity risk index", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend()
+
+
+CHARTS: dict[str, tuple[str, str, Callable[[Axes, pd.DataFrame], None]]] = {
+    "exceedance": ("How often a storm causes a given loss", "p_exceed", _exceedance),
+    "hourly": ("Load shed through the storm", "hour", _hourly),
+    "hardening": ("What to harden first", "hardening_rank", _hardening),
+    "timeline": ("The corridors most likely to fail", "p_fail", _timeline),
+    "days": ("Severity risk index by day", "sri_index", _days),
+    "curve": ("Severity risk curves", "sri_index", _curve),
+}
+"""For each table: the title, a field that it must have, and the function that draws it."""

@@ -1,0 +1,70 @@
+"""Score outage events with NERC's severity risk index."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+from icegis import journal
+from icegis.models.grid.severity import SeverityWeights
+from icegis.tools.framework import ADVANCED, Destination, Layer, Range, WithInput, Writes, tool
+from icegis.tools.options.grid import SystemSize
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@tool(
+    title="Severity risk index",
+    group="Grid",
+    writes=Writes(("gpkg", "xlsx", "csv"), layers=("events", "days", "curve"), units=False),
+)
+def sri(
+    events: Layer,
+    *,
+    system: SystemSize,
+    window_days: Annotated[int, Range(1, 3660)] = 30,
+    sigmas: Annotated[float, Range(0, exclusive=True), ADVANCED] = 6.0,
+    weights: Annotated[SeverityWeights, ADVANCED],
+    charts: bool = False,
+    out: Destination,
+) -> DataFrame:
+    """Score outage events with NERC's severity risk index.
+
+    The index blends the shares of load, lines and generation that an event took out into one number from 0 to 1,000.
+    With dates, the result also has each day's index, its rolling mean, a flag on extreme days, and each year's days
+    sorted into a curve.
+
+    Args:
+        events: A table with one row an event. It may have date, load_lost_mw with restoration_h, generation_lost_mw,
+            and lost lines either as lines_230kv, lines_345kv, lines_500kv and lines_765kv or as voltage_kv with
+            lines_lost.
+        window_days: Days in the rolling mean.
+        sigmas: A day this many standard deviations above the mean is flagged. It stays in every result.
+        charts: Also write the daily chart and the yearly curves as PNG files beside the output.
+
+    Returns:
+        The events with `sri` and `sri_index`. The tables `days` and `curve` are in its `layers`.
+    """
+    from icegis.analysis.grid import event_severity
+    from icegis.analysis.grid.chart_files import chart_paths, write_charts
+    from icegis.io import columns, vectors
+
+    paths = chart_paths(out.path, ("days", "curve"), overwrite=out.overwrite) if charts else {}
+    expected = (*event_severity.DATE, *event_severity.LOAD, *event_severity.GENERATION, "lines_230kv")
+    table = vectors.read_layer(events, need_geometry=False, prefer=("events",), expect=expected)
+    fields = event_severity.event_fields(table, system, weights)
+
+    series = {}
+    if columns.find(table, *event_severity.DATE):
+        dates = columns.dates(table, *event_severity.DATE)
+        days = event_severity.daily(dates, fields["sri"], window_days, sigmas)
+        fields["six_sigma"] = dates.dt.strftime("%Y-%m-%d").isin(days["date"][days["six_sigma"]])
+        series = {"days": days, "curve": event_severity.yearly_curves(days)}
+    else:
+        journal.note("The table has no column date, so there are no days, rolling mean or curves.")
+        fields["six_sigma"] = event_severity.extreme(fields["sri_index"], sigmas)
+    event_severity.report(series.get("days", fields))
+
+    result = out.layers({"events": WithInput(table, fields), **series})
+    write_charts(paths, series)
+    return result
