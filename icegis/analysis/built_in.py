@@ -3,8 +3,7 @@
 import geopandas as gpd
 import pandas as pd
 
-from icegis.io import catalog, columns, coordinates, tables, vectors, zones
-from icegis.spatial.geodesy import LONLAT
+from icegis.io import catalog, columns, coordinates, tables, vectors
 
 
 def layers(entry: catalog.Entry, *, with_geometry: bool) -> dict[str, pd.DataFrame]:
@@ -20,7 +19,7 @@ def _placed(table: pd.DataFrame) -> pd.DataFrame:
         return located
     if "state" not in table or table["state"].duplicated().any():
         return table
-    states = gpd.GeoDataFrame(table, geometry=zones.state_polygons(table, "state"), crs=LONLAT)
+    states = gpd.GeoDataFrame(table, geometry=catalog.states().set_index("state").geometry[table["state"]].array)
     if "region" not in table:
         return states
     # States of one region stay apart if their values differ, as Florida's storm rate does from its neighbours'.

@@ -59,8 +59,13 @@ def _declare_options(options: FacilityOptions, lacking: Mapping[str, int], total
     for name, count in lacking.items():
         value = getattr(options, name)
         shown = "/".join(f"{number:,.10g}" for number in np.atleast_1d(value))
-        where = "" if count == total else f" (for the {count:,} rows that have none)"
+        where = "" if count == total else f" (for {count:,} of {total:,} rows)"
         (from_example if value == getattr(ramcap.EXAMPLE_PLANT, name) else from_user).append(f"{name} {shown}{where}")
+    if lacking.get("daily_income") and options.daily_income == ramcap.EXAMPLE_PLANT.daily_income:
+        journal.warn(
+            f"The dollar figures rest on the example plant's income of ${options.daily_income:,.0f} a day. Give your "
+            "own with --daily-income or a column daily_income before you quote them."
+        )
     if from_user:
         journal.assume("facility", f"From the options: {'; '.join(from_user)}.")
     if from_example:

@@ -94,6 +94,8 @@ class Climate:
         gaps = {self._gap(cause): count for cause, count in self._counts.items() if count and cause != "known"}
         if not self._counts["known"]:
             reasons = " ".join(gaps) or "Check that they have locations."
+            if self._counts["wind"] and (place := self._wind.lookup.example()):
+                reasons += f" It has data near longitude {place[0]:.1f}, latitude {place[1]:.1f}."
             raise InputError(f"The likelihood is unknown for all the {noun}. {reasons}")
         used = self._regions.table[self._used]
         journal.assume("ice_regions", self._ice_assumption(used))
@@ -133,7 +135,10 @@ class Climate:
             opening = f"Ice per storm comes from {self._regions.label}" + (f": {bases}." if bases else ".")
         if borrowed is None:
             return opening
-        return f"{opening} Southern Appalachia's values are borrowed for {borrowed}, where they may be far off; give --regions to replace them."
+        return (
+            f"{opening} Southern Appalachia's values are borrowed for {borrowed}. They may be far off, and places that "
+            "share them differ only by wind and storm rate; give --regions to replace them."
+        )
 
     def _rate_assumption(self, used: pd.DataFrame) -> str:
         rates = used["storms_per_year"]

@@ -54,12 +54,12 @@ class AreaClimate:
         self.climate = Climate(options, regions.read_regions(options.regions, options.station_reach_km), polygons)
         self._lookups: list[Lookup] = [lookup.within(polygons) for lookup in self.climate.lookups]
 
-    def runs(self, cells: Cells, zone: Indices) -> tuple[Indices, Indices, Indices, Fields]:
+    def runs(self, cells: Cells, zone: Indices, *, touched: bool) -> tuple[Indices, Indices, Indices, Fields]:
         """Evaluate the cells whose `zone` is not NOWHERE. Returns each run's length, zone, region and fields."""
         if (zone == NOWHERE).all():
             rows = [zone] * len(self._lookups)
         else:
-            rows = [lookup.on(cells) for lookup in self._lookups]
+            rows = [lookup.on(cells, touched=touched) for lookup in self._lookups]
         changes = np.zeros(len(zone), bool)
         changes[0] = True
         for values in (zone, *rows):
@@ -119,7 +119,7 @@ def climate_raster(
 
     def compute(window: Window) -> dict[str, np.ndarray]:
         cells = Cells(grid.part(window))
-        lengths, _, _, fields = climate.runs(cells, outline.touching(cells))
+        lengths, _, _, fields = climate.runs(cells, outline.touching(cells), touched=True)
         values = bands(fields)
         for name, spread in spreads.items():
             spread.add(values[name], lengths)
@@ -152,6 +152,8 @@ def _state_findings(spreads: Mapping[str, Spread]) -> None:
         return
     rarest, commonest = how_often(outages.least), how_often(outages.greatest)
     varies = f" It ranges from {rarest} to {commonest}." if rarest != commonest else ""
+    if outages.least == 0:
+        varies = f" The worst place has one {commonest}, and some have none."
     journal.finding(
         "At an average place in the area, an ice storm that cuts power for a day or more (SPIA level 3 or worse) comes "
         f"about {how_often(outages.mean)}.{varies}"
@@ -189,7 +191,7 @@ def _county_samples(counties: gpd.GeoDataFrame, climate: AreaClimate, grid: Grid
     with journal.progress("Averaging over counties", len(windows)) as advance:
         for window in windows:
             cells = Cells(grid.part(window))
-            lengths, county, region, fields = climate.runs(cells, outlines.on(cells, touched=False))
+            lengths, county, region, fields = climate.runs(cells, outlines.on(cells, touched=False), touched=False)
             runs = pd.DataFrame({"county": county, "region": region, **fields, "cells": lengths})[county != NOWHERE]
             parts.append(runs.groupby(list(runs.columns[:-1]), dropna=False, as_index=False).sum())
             advance()

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely
 from rasterio.features import rasterize
+from rasterio.windows import Window
 from scipy.spatial import KDTree
 
 from icegis.spatial import geodesy, traverse
@@ -45,7 +47,7 @@ class Cells:
         lon, lat = self._project(np.arange(self.grid.width), np.arange(self.grid.height))
         return lon.ravel(), lat.ravel()
 
-    def _project(self, across: Indices, down: Indices) -> tuple[Floats, Floats]:
+    def _project(self, across: np.ndarray, down: np.ndarray) -> tuple[Floats, Floats]:
         transform = self.grid.transform
         x, y = np.meshgrid(transform.c + (across + 0.5) * transform.a, transform.f + (down + 0.5) * transform.e)
         return geodesy.project(x, y, self.grid.crs, LONLAT)
@@ -75,13 +77,17 @@ class Lookup:
         """The row at each point. A point with NaN coordinates is nowhere."""
         return np.where(np.isnan(lon), NOWHERE, 0)
 
-    def on(self, cells: Cells) -> Indices:
-        """The row in each cell."""
+    def on(self, cells: Cells, *, touched: bool = True) -> Indices:
+        """The row at each cell's centre. With `touched`, a polygon also fills the empty cells that it reaches into."""
         return self.at(*cells.lonlat)
 
     def within(self, area: Geometries) -> Lookup:
         """A lookup that serves only inside these polygons."""
         return self
+
+    def example(self) -> tuple[float, float] | None:
+        """Longitude and latitude of one place that has a row, for messages."""
+        return None
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,10 @@ class RasterLookup(Lookup):
     def at(self, lon: Floats, lat: Floats) -> Indices:
         return traverse.cells_at(lon, lat, self.grid)
 
+    def example(self) -> tuple[float, float]:
+        lon, lat = self.grid.lonlat(Window(self.grid.width // 2, self.grid.height // 2, 1, 1))
+        return lon.item(), lat.item()
+
 
 class NearestLookup(Lookup):
     """Rows are points, and each holds wherever it is the nearest, out to `reach_km`."""
@@ -100,6 +110,10 @@ class NearestLookup(Lookup):
     def __init__(self, lon: Floats, lat: Floats, reach_km: float) -> None:
         self._tree = KDTree(geodesy.earth_centred_km(lon, lat))
         self._reach_km = reach_km
+        self._first = float(lon[0]), float(lat[0])
+
+    def example(self) -> tuple[float, float]:
+        return self._first
 
     def at(self, lon: Floats, lat: Floats) -> Indices:
         rows = np.full(len(lon), NOWHERE)
@@ -111,14 +125,16 @@ class NearestLookup(Lookup):
 
 
 class PolygonLookup(Lookup):
-    """Rows are polygons in longitude and latitude; a row may have none. Where they overlap the smallest wins.
+    """Rows are polygons. Where they overlap the smallest wins.
 
     Args:
-        polygons: One for each row.
+        polygons: In longitude and latitude; some may be None.
         snap_km: A point outside them all takes the nearest within about this distance.
+        rows: Each polygon's row, by default its position. One whose row is NOWHERE keeps its neighbours out.
     """
 
-    def __init__(self, polygons: Geometries, snap_km: float = 0.0) -> None:
+    def __init__(self, polygons: Geometries, snap_km: float = 0.0, rows: Indices | None = None) -> None:
+        self._rows = np.arange(len(polygons)) if rows is None else rows
         self._polygons = polygons
         self._snap_km = snap_km
         self._area = shapely.area(polygons)
@@ -127,31 +143,30 @@ class PolygonLookup(Lookup):
     def at(self, lon: Floats, lat: Floats) -> Indices:
         point, polygon = Overlay(self._polygons, LONLAT).under_points(lon, lat)
         largest_first = np.argsort(-self._area[polygon], kind="stable")
-        rows = np.full(len(lon), NOWHERE)
-        rows[point[largest_first]] = polygon[largest_first]
+        found = np.full(len(lon), NOWHERE)
+        found[point[largest_first]] = polygon[largest_first]
         if self._snap_km:
-            missed = np.flatnonzero((rows == NOWHERE) & np.isfinite(lon))
+            missed = np.flatnonzero((found == NOWHERE) & np.isfinite(lon))
             point, polygon = self._tree.query_nearest(
                 shapely.points(lon[missed], lat[missed]), self._snap_km / geodesy.KM_PER_DEGREE, all_matches=False
             )
-            rows[missed[point]] = polygon
-        return rows
+            found[missed[point]] = polygon
+        return np.append(self._rows, NOWHERE)[found]
 
     def on(self, cells: Cells, *, touched: bool = True) -> Indices:
-        """The polygon at each cell's centre or else, with `touched`, one that reaches into the cell."""
-        return self._burn(cells, passes=(True, False) if touched else (False,))
+        return self._burn(cells, self._rows, passes=(True, False) if touched else (False,))
 
     def touching(self, cells: Cells) -> Indices:
         """0 in each cell that any polygon reaches into, NOWHERE in the others."""
-        return np.minimum(self._burn(cells, passes=(True,)), 0)
+        return self._burn(cells, np.zeros_like(self._rows), passes=(True,))
 
-    def _burn(self, cells: Cells, passes: tuple[bool, ...]) -> Indices:
+    def _burn(self, cells: Cells, rows: Indices, passes: tuple[bool, ...]) -> np.ndarray:
         """Rasterise once for each of `passes`: into all cells touched if it is true, else by cell centres."""
-        rows = self._tree.query(shapely.box(*cells.reach))
-        rows = rows[np.argsort(-self._area[rows], kind="stable")]
-        clipped = geodesy.reproject(shapely.clip_by_rect(self._polygons[rows], *cells.reach), LONLAT, cells.grid.crs)
+        near = self._tree.query(shapely.box(*cells.reach))
+        near = near[np.argsort(-self._area[near], kind="stable")]
+        clipped = geodesy.reproject(shapely.clip_by_rect(self._polygons[near], *cells.reach), LONLAT, cells.grid.crs)
         parts, owner = geodesy.single_parts(clipped, dimension=2)
-        shapes = [(_geojson(part), int(row)) for part, row in zip(parts, rows[owner], strict=True)]
+        shapes = list(zip(_geojson(parts), rows[near[owner]].tolist(), strict=True))
         burnt = np.full(cells.grid.shape, NOWHERE, np.int32)
         for all_touched in passes if shapes else ():
             rasterize(shapes, out=burnt, transform=cells.grid.transform, all_touched=all_touched)
@@ -159,13 +174,18 @@ class PolygonLookup(Lookup):
 
     def within(self, area: Geometries) -> PolygonLookup:
         """Leave out the polygons that only border the area, so that its edge cells do not take their values."""
-        return PolygonLookup(np.where(overlapping(self._polygons, area), self._polygons, np.array(None)))
+        kept = overlapping(self._polygons, area)
+        return PolygonLookup(self._polygons[kept], self._snap_km, self._rows[kept])
 
 
-def _geojson(polygon: shapely.Polygon) -> dict[str, object]:
-    """Several times faster than the polygon's own `__geo_interface__`."""
-    rings = [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(polygon)]
-    return {"type": "Polygon", "coordinates": rings}
+def _geojson(polygons: Geometries) -> list[dict[str, object]]:
+    """Single polygons as rasterio takes them; several times faster than their own `__geo_interface__`."""
+    if not len(polygons):
+        return []
+    _, xy, (ring_starts, polygon_starts) = shapely.to_ragged_array(polygons)
+    points = list(zip(*xy.T.tolist(), strict=True))
+    rings = [points[start:end] for start, end in pairwise(ring_starts.tolist())]
+    return [{"type": "Polygon", "coordinates": rings[start:end]} for start, end in pairwise(polygon_starts.tolist())]
 
 
 def overlapping(polygons: Geometries, area: Geometries, least_share: float = 1e-6) -> np.ndarray:

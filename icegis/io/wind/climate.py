@@ -63,7 +63,7 @@ def read_wind(options: HazardOptions, where: Geometries) -> WindClimate:
     """Read the wind that the options name, as far as these points or polygons (in degrees) need it."""
     source = options.wind
     if source is None:
-        origin = "each state's October–March mean, from NASA SSE for 1983–1993 (state-level only; give --wind for a finer one)"
+        origin = "state-level means for October–March 1983–1993, from NASA SSE (give --wind for a finer one)"
         record = tables.state_means(catalog.table("state-winter-wind"), origin)
     elif sources.holds_data(source):
         record = _read_file(source, tuple(shapely.total_bounds(where)), options.station_reach_km)

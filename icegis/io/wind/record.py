@@ -94,7 +94,8 @@ def check_size(values: int, label: str) -> None:
 def from_rows(rows: pd.DataFrame, *, reach_km: float, label: str, **facts: Any) -> WindRecord:
     """Make a record of a table with `stamp`, `speed` and, unless it holds everywhere, `lon` and `lat`.
 
-    A time that is repeated at a place counts once. `facts` are the record's units, height and origin.
+    A time that is repeated at a place counts once: an hour's last speed, or the mean of a longer period's. `facts` are
+    the record's units, height and origin.
     """
     time, stamps = pd.factorize(rows["stamp"])
     if "lon" in rows:
@@ -104,11 +105,12 @@ def from_rows(rows: pd.DataFrame, *, reach_km: float, label: str, **facts: Any) 
     else:
         place, lookup, column, width = np.zeros(len(rows), int), Lookup(), np.zeros(1, int), 1
     check_size(len(stamps) * width, label)
-    speeds = np.full((len(stamps), width), np.nan)
-    known = rows["speed"].notna().to_numpy()
-    speeds[time[known], column[place[known]]] = rows["speed"].to_numpy()[known]
     months, hourly = stamp_months(stamps)
-    return WindRecord(speeds, months, hourly, lookup, **facts)
+    known = rows["speed"].notna().to_numpy()
+    slot, values = (time * width + column[place])[known], rows["speed"].to_numpy()[known]
+    speeds = np.full(len(stamps) * width, np.nan)
+    speeds[slot] = values if hourly else np.bincount(slot, values)[slot] / np.bincount(slot)[slot]
+    return WindRecord(speeds.reshape(-1, width), months, hourly, lookup, **facts)
 
 
 def _place(lon: Floats, lat: Floats, reach_km: float) -> tuple[Lookup, NDArray[np.intp], int]:
