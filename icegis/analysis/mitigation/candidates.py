@@ -1,0 +1,48 @@
+"""The measures that could be built on some projects, with their yearly losses and their costs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from icegis.analysis.mitigation.prices import Dollars
+from icegis.analysis.mitigation.projects import Projects
+from icegis.io import columns
+from icegis.models.mitigation.damage import Flags, Floats
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """What an appraisal starts from.
+
+    Attributes:
+        sites: A row a project, indexed by its position: its inputs, its climate and `annual_loss_usd`.
+        measures: A row for each measure on each project. `project` is the position; `proposed` says whether it may be
+            selected; `with_annual_loss_usd`, `investment_usd` and `yearly_upkeep_usd` are NaN where unknown; and
+            `less_ice_usd` and `more_ice_usd` are the yearly benefit at the two ends of the range of ice.
+    """
+
+    sites: pd.DataFrame
+    measures: pd.DataFrame
+
+    def among(self, wanted: Flags) -> Candidates:
+        """Renumber projects that were the `wanted` rows of a longer table."""
+        positions = np.flatnonzero(wanted)
+        return Candidates(
+            self.sites.set_axis(positions), self.measures.assign(project=positions[self.measures["project"]])
+        )
+
+
+def amounts(projects: Projects, dollars: Dollars, name: str) -> Floats:
+    """A column of costs in the run's dollars; NaN where there is none."""
+    return dollars.costs(projects.frame, columns.numbers(projects.frame, name, default=None, minimum=0))
+
+
+def first_known(*choices: Floats) -> Floats:
+    """For each project, the first of the values that is not NaN."""
+    result = choices[0]
+    for choice in choices[1:]:
+        result = np.where(np.isnan(result), choice, result)
+    return result

@@ -1,0 +1,105 @@
+"""Scores projects as candidates for a loss avoidance study, and says which of them a storm put to the test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from icegis import journal
+from icegis.analysis.mitigation import storm_ice
+from icegis.analysis.mitigation.projects import Projects
+from icegis.analysis.mitigation.storm_ice import SLIVER, StormIce
+from icegis.io import columns
+from icegis.maps.wording import ICE
+from icegis.models.mitigation import ranking
+from icegis.models.mitigation.damage import Floats
+
+if TYPE_CHECKING:
+    from icegis.tools.rank import Scoring
+
+TESTED = "tested by the storm"
+
+_JUDGEMENTS = ("innovation", "service_area", "information")
+
+
+def rank_projects(
+    projects: Projects, storms: Iterable[StormIce] | None, scoring: Scoring, threshold_mm: float
+) -> pd.DataFrame:
+    """The fields of the ranked projects, in the order of the input."""
+    column = columns.require(projects.frame, "bcr", "benefit_cost_ratio")
+    ratio = columns.numbers(projects.frame, column, default=None, minimum=0)
+    judged = {f"{name}_points": _judged_points(projects, name, scoring) for name in _JUDGEMENTS}
+    points = ranking.bcr_points(ratio, scoring.max_bcr_points)
+    score = points + sum(judged.values())
+    projects.refuse(np.isnan(ratio) & np.isnan(ratio).all(), column, "no project has a ratio. Fill the column in.")
+    if np.isnan(ratio).any():
+        journal.warn(f"{projects.listed(np.isnan(ratio))}: no benefit-cost ratio is given, so there is no score.")
+    journal.assume(
+        "bcr_points",
+        f"The list's best benefit-cost ratio, {np.nanmax(ratio):.2f}, earns {scoring.max_bcr_points:g} points and the "
+        "others earn their share. Scores from different lists cannot be compared.",
+    )
+
+    fields = projects.unrepeated({"name": projects.names} | judged)
+    fields |= {"bcr_points": points, "score": score, "rank": pd.array(ranking.places(score), dtype="Int64")}
+    best = int(np.nanargmax(score))
+    journal.finding(f"{projects.names[best]} ranks first of {len(projects):,} with {score[best]:g} points.")
+    if storms is None:
+        journal.note("No storm is given. Add --hazard, or a column ice_in, to see which projects it reached.")
+        return pd.DataFrame(fields)
+    fields |= _storm_fields(projects, storms, threshold_mm)
+    tested = fields["status"] == TESTED
+    fields["rank_reached"] = pd.array(ranking.places(np.where(tested, score, np.nan)), dtype="Int64")
+    _report_storm(projects, fields["status"], score)
+    return pd.DataFrame(fields)
+
+
+def _judged_points(projects: Projects, name: str, scoring: Scoring) -> Floats:
+    column, flag = f"{name}_points", f"--{name.replace('_', '-')}-points"
+    most, default = getattr(scoring, f"max_{column}"), getattr(scoring, column)
+    points = columns.numbers(projects.frame, column, default=None, minimum=0, maximum=most)
+    blank = np.isnan(points)
+    if default is None:
+        projects.refuse(blank, column, f"the points are missing. Give 0 to {most:g}, or one value for all with {flag}.")
+        return points
+    projects.refuse(blank & (default > most), column, f"{flag} {default:g} is above the most, {most:g}. Lower it.")
+    if blank.any():
+        journal.assume(column, f"{projects.listed(blank)}: {column} is {default:g} ({flag}).")
+    return np.where(blank, default, points)
+
+
+def _storm_fields(projects: Projects, storms: Iterable[StormIce], threshold_mm: float) -> dict[str, Any]:
+    completed = projects.completed()
+    statuses, shares, peaks, all_known = [], [], [], np.ones(len(projects), bool)
+    for storm in storms:
+        least = threshold_mm * (1 - 1e-6) if storm.has_ice else 0.0
+        share = storm.share_where((storm.value >= least) & (storm.value > 0))
+        statuses.append(storm.status(share > SLIVER, completed))
+        shares.append(storm.if_known(np.where(share > SLIVER, share, 0.0)))
+        all_known &= storm.known_share == 1
+        if storm.has_ice:
+            peaks.append(storm.peak())
+    if peaks:
+        journal.assume("reached", f"A storm reaches a project with {ICE.text(threshold_mm)} of radial ice or more.")
+
+    status = storm_ice.overall_status(statuses)
+    share = np.fmax.reduce(shares, axis=0)
+    reached = pd.array(np.where(share > 0, 1, np.where(all_known, 0, np.nan)), dtype="boolean")
+    fields = {"reached": reached, "reached_share": share, "storms_reached": (np.array(shares) > 0).sum(axis=0)}
+    if peaks:
+        fields["ice_max_mm"] = np.fmax.reduce(peaks, axis=0)
+    return fields | {"status": np.where(status == storm_ice.CREDITED, TESTED, status)}
+
+
+def _report_storm(projects: Projects, status: Any, score: Floats) -> None:
+    if (unknown := status == storm_ice.UNKNOWN).any():
+        journal.warn(f"{projects.listed(unknown)}: it is not known whether the storm reached the project.")
+    tested = status == TESTED
+    text = f"The storm put {tested.sum():,} of {len(projects):,} projects to the test."
+    if (scored := tested & ~np.isnan(score)).any():
+        best = int(np.argmax(np.where(scored, score, -1)))
+        text += f" Of those, {projects.names[best]} scores highest, with {score[best]:g} points."
+    journal.finding(text)
