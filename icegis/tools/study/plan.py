@@ -86,6 +86,7 @@ class _Planner:
         self._seen: list[str] = []
         self._by_name: dict[str, list[Step]] = {}
         self._by_path: dict[str, list[Step]] = {}
+        self._read: dict[str, list[tuple[str, Step]]] = {}
 
     def add(self, name: str, written: dict[str, Any]) -> None:
         self._seen.append(name)
@@ -156,7 +157,7 @@ class _Planner:
     def _paths(self, step: Step, parameter: Parameter, value: Any) -> list[str]:
         text = str(value)
         if text.startswith("@") and parameter.kind != "output":
-            return self._referred(step, text, whole_file=parameter.kind == "files")
+            return self._referred(step, text, whole_file=parameter.kind in ("file", "files"))
         if re.search(r"[\t\n\r\b\f]", text):
             raise InputError(f"{parameter.name} = {text!r}: write a Windows path with / or between single quotes.")
         path = os.path.normpath(self.study.path.absolute().parent / os.path.expanduser(text.replace("\\", "/")))
@@ -187,8 +188,8 @@ class _Planner:
             raise InputError(f"the step {step.name} has no layer {layer!r}. It has: {', '.join(writes.layers)}.")
         if writes.format_of(output) in ("csv", "geojson") and layer:
             return str(path if layer == writes.layers[0] else sources.sibling(path, layer))
-        if not layer and not whole_file and len(self._by_path[str(path)]) > 1:
-            layer = writes.layers[0]
+        if writes.format_of(output) == "gpkg" and writes.layers and not layer and not whole_file:
+            layer = writes.layers[0]  # the file may hold other steps' layers, or the user's
         return f"{path}:{writes.stored_name(layer, chosen)}" if layer else output
 
     def _link_inputs(self, step: Step) -> None:
@@ -201,6 +202,7 @@ class _Planner:
                 if not makers:
                     sources.require(source)
                     step.files.append(source)
+                    self._read.setdefault(str(sources.split(source)[0]), []).append((source, step))
 
     def _makers(self, source: str) -> list[Step]:
         """The earlier steps that write a source: as their output, as one of its layers, beside it or inside it."""
@@ -216,7 +218,11 @@ class _Planner:
         if step.tool.writes is None or step.values["output"] is None:
             return
         is_package = step.tool.writes.format_of(step.values["output"]) == "gpkg"
-        others = self._by_path.setdefault(str(sources.split(step.values["output"])[0]), [])
+        path = str(sources.split(step.values["output"])[0])
+        for source, reader in self._read.get(path, []):
+            if not is_package or (sources.split(source)[1] or "").lower() in _layers_of(step):
+                raise InputError(f"{source} is an input of the step {reader.label}. Give this step another output.")
+        others = self._by_path.setdefault(path, [])
         for other in others:
             if not is_package or _layers_of(other) & _layers_of(step):
                 raise InputError(f"it would replace the output of {other.label}. Give it another file or :layer.")

@@ -22,7 +22,8 @@ class State:
         self._path = self._folder / f".{study.name}.state.json"
         self._checksums: dict[tuple[Path, str | None], str | None] = {}
         try:
-            self._steps: dict[str, Any] = dict(json.loads(self._path.read_text(encoding="utf-8"))["steps"])
+            stored = json.loads(self._path.read_text(encoding="utf-8"))["steps"]
+            self._steps = {key: {"recipe": stored[key]["recipe"], "outputs": stored[key]["outputs"]} for key in stored}
         except (OSError, ValueError, KeyError, TypeError):
             self._steps = {}
 
