@@ -16,8 +16,10 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: .venv/.dev
-	$(BIN)/python -m benchmarks
+benchmarks:
+	$(PYTHON) -m venv build/benchmarks
+	build/benchmarks/bin/python -m pip install --quiet --editable ".[benchmarks]"
+	build/benchmarks/bin/python -m benchmarks
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv || { echo "Python's venv module is missing. On Debian or Ubuntu: apt install python3-venv"; exit 1; }

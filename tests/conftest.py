@@ -12,6 +12,9 @@ settings.load_profile("seeded")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
+# An address that is refused before any connection is made, unless a test asks for `power`.
+os.environ["ICEGIS_POWER_URL"] = "no-network-in-tests"
+
 
 @pytest.fixture(scope="session")
 def shared_data():
@@ -19,6 +22,23 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("the real data folder ../shared/data is absent")
     return SHARED_DATA
+
+
+@pytest.fixture(autouse=True)
+def own_cache(monkeypatch, tmp_path):
+    monkeypatch.setenv("ICEGIS_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def power(monkeypatch):
+    """A stand-in for NASA POWER on loopback, to which downloads go."""
+    from tests.likelihood.power_server import running
+
+    with running() as server:
+        monkeypatch.setenv("ICEGIS_POWER_URL", server.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr("icegis.io.wind.download.FIRST_WAIT_S", 0.01)
+        yield server
 
 
 @pytest.fixture
