@@ -6,14 +6,21 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, fromstring, indent, tostring
 
 import pyproj
+import shapely
 
-from icegis.io import rasters, records, sources, vectors
-from icegis.maps import styles
+from icegis.io import areas, atomic, catalog, geopackage, rasters, records, sources, vectors
+from icegis.maps import basemap, palettes, styles
 from icegis.maps.legends import extremes
+from icegis.maps.symbols import kinds_in
 from icegis.maps.view import View
+
+#: An equal-area projection of the lower 48 states that every GIS knows.
+PROJECT_CRS = "EPSG:5070"
+MOST_TOWNS = 40
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,40 @@ class ProjectLayer:
     source: str
     visible: bool = True
     qml: str | None = None
+
+
+def write_project(
+    path: Path, title: str, layers: Sequence[ProjectLayer], area: Any, base_map: Path, record: dict[str, Any]
+) -> None:
+    """Write a project that opens on `area`, replacing any that is there. Boundaries and towns go into `base_map`."""
+    shapes = areas.read_area(area).geometry.to_numpy()
+    view = View.around(shapes, (4, 3), pyproj.CRS(PROJECT_CRS))
+    towns, states, counties = _write_base_map(base_map, shapely.union_all(shapes), record)
+    filled = [layer for layer in layers if _fills_areas(layer)]
+    stack = [towns, *(layer for layer in layers if layer not in filled), states, counties, *filled]
+    with atomic.staged(path, overwrite=True) as temporary:
+        temporary.write_text(project_xml(path.parent, title, stack, view), encoding="utf-8", newline="\n")
+
+
+def _fills_areas(layer: ProjectLayer) -> bool:
+    return rasters.is_raster(layer.source) or "fill" in kinds_in(vectors.read_layer(layer.source).geometry.to_numpy())
+
+
+def _write_base_map(path: Path, area: shapely.Geometry, record: dict[str, Any]) -> list[ProjectLayer]:
+    """Store the towns, states and counties around an area, and return them as layers in that order."""
+    towns = vectors.read_layer(catalog.path("towns"))
+    towns = towns[towns.intersects(area)].head(MOST_TOWNS)
+    states, counties = catalog.states(), catalog.counties()
+    states = states[states.intersects(area.envelope)]
+    counties = counties[counties["state"].isin(states["state"])]
+    credited = record | {"assumptions": {"base_map": basemap.CREDIT}, "findings": []}
+    stored = [
+        geopackage.StoredLayer("towns", towns, credited, styles.names_qml("name")),
+        geopackage.StoredLayer("states", states, credited, styles.outline_qml(basemap.BOUNDARY, 0.45)),
+        geopackage.StoredLayer("counties", counties, credited, styles.outline_qml(palettes.NONE_STROKE, 0.1)),
+    ]
+    geopackage.write(path, stored, overwrite=True)
+    return [ProjectLayer(layer.name.title(), f"{path}:{layer.name}", qml=layer.qml) for layer in stored]
 
 
 def project_xml(folder: Path, title: str, layers: Sequence[ProjectLayer], view: View) -> str:

@@ -1,0 +1,117 @@
+import re
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from icegis.maps import palettes, themes, wording
+from icegis.maps.legends import categories, extremes, legend_for
+from icegis.maps.styles import drawn_field, layer_legend
+
+# Machado, Oliveira and Fernandes (2009), full severity, for linear RGB.
+VISIONS = {
+    "typical": np.eye(3),
+    "protanopia": [[0.152286, 1.052583, -0.204868], [0.114503, 0.786281, 0.099216], [-0.003882, -0.048116, 1.051998]],
+    "deuteranopia": [[0.367322, 0.860646, -0.227968], [0.280085, 0.672501, 0.047413], [-0.01182, 0.04294, 0.968881]],
+    "tritanopia": [[1.255528, -0.076749, -0.178779], [-0.078411, 0.930809, 0.147602], [0.004733, 0.691367, 0.3039]],
+}
+
+
+def cielab(colours, vision):
+    srgb = np.array([palettes.rgb(colour) for colour in colours]) / 255
+    linear = np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+    seen = np.clip(linear @ np.transpose(VISIONS[vision]), 0, 1)
+    to_xyz = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+    x, y, z = np.cbrt(seen @ to_xyz.T / to_xyz.sum(axis=1)).T
+    return np.column_stack([116 * y - 16, 500 * (x - y), 200 * (y - z)])
+
+
+@pytest.mark.parametrize("vision", VISIONS)
+@pytest.mark.parametrize("ramp", ["ICE", "LIKELIHOOD", "HARM", "BENEFIT", "NEUTRAL"])
+def test_ramps_darken_visibly_for_every_kind_of_vision(ramp, vision):
+    lightness = cielab((palettes.NONE_FILL, *palettes.sample(getattr(palettes, ramp), 6)), vision)[:, 0]
+    assert np.diff(lightness).max() < -5
+
+
+@pytest.mark.parametrize("vision", VISIONS)
+def test_classes_on_either_side_of_break_even_differ(vision):
+    lab = cielab(palettes.BREAK_EVEN, vision)
+    assert np.linalg.norm(lab[:2, None] - lab[None, 2:], axis=-1).min() > 30
+
+
+@pytest.mark.parametrize(("field", "per_inch"), [("radial_ice_mm", 25.4), ("radial_ice_in", 1)])
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_lower_bounds_of_ice_classes_are_inclusive(field, per_inch, dtype):
+    inches = np.array([0, 0.099, 0.10, 0.249, 0.25, 0.50, 0.75, 1.00, 1.499, 1.50, 9, np.nan])
+    legend = legend_for(field, [0, 9])
+    assert legend.classify((inches * per_inch).astype(dtype)).tolist() == [0, 0, 1, 1, 2, 3, 4, 5, 5, 6, 6, -1]
+    assert legend.classes[3].label == "0.50 – 0.75 in (13–19 mm)"
+
+
+amounts = st.one_of(st.just(0.0), st.floats(1e-6, 1e10), st.floats(-1e7, -1e-3), st.integers(1, 12).map(float))
+
+
+@given(st.lists(amounts, min_size=1, max_size=30), st.sampled_from(["risk_usd", "exposed_km", "exposed_mi", "t5", "x"]))
+def test_a_fitted_label_always_holds_its_value(values, field):
+    legend = legend_for(field, values)
+    labels = [entry.label for entry in legend.classes]
+    assert len(set(labels)) == len(labels) <= 8
+    for value, position in zip(values, legend.classify(values), strict=True):
+        shown = value / 1.609344 if field == "exposed_km" else value
+        text = labels[position].partition(" (")[0].replace("−", "-").replace("$", "").replace(",", "")
+        ends = [float(end) for end in re.findall(r"-?[\d.]+", text)] or [0]
+        slack = abs(shown) * (1e-5 if len(ends) == 2 else 6e-3)
+        assert ends[0] - slack <= shown <= ends[-1] + slack
+
+
+def test_skewed_values_get_widening_classes():
+    values = [3, 4, 8, 12, 15, 30, 40, 90, 700, 9000]
+    assert legend_for("ens_mwh", values).classify(values).tolist() == [int(np.log10(value)) for value in values]
+
+
+def test_zeros_do_not_use_up_a_rasters_classes():
+    legend = legend_for("t3plus", extremes(np.array([0, 0.17, 0.29, np.nan])))
+    assert [entry.label for entry in legend.classes][:2] == ["None", "0.15 – 0.2 (1 in 5–6.7 years)"]
+
+
+@pytest.mark.parametrize(("unit", "per_inch"), [("mm", 25.4), ("in", 1)])
+def test_a_footprint_keeps_its_own_classes(unit, per_inch):
+    ranges = {f"ice_min_{unit}": [0, 0.2, 0.4], f"ice_max_{unit}": [0.2, 0.4, np.nan]}
+    frame = gpd.GeoDataFrame(pd.DataFrame(ranges) * per_inch, geometry=[shapely.box(0, 0, 1, 1)] * 3)
+    legend = layer_legend(frame, drawn_field("footprint", frame))
+    labels = [legend.classes[position].label for position in legend.classify(frame[f"ice_min_{unit}"])]
+    assert [label.partition(" (")[0] for label in labels] == ["Under 0.20 in", "0.20 – 0.40 in", "0.40 in or more"]
+
+
+@pytest.mark.parametrize(
+    ("layer", "fields", "expected"),
+    [
+        ("assets", ["risk_usd", "sites", "ice_max_in"], "ice_max_in"),
+        ("assets", ["length_km_input", "ice_max_mm", "length_km", "t3plus"], "t3plus"),
+        ("projects", ["name", "bcr", "score"], "score"),
+        ("projects", ["name", "roi", "bcr"], "bcr"),
+        ("counties", ["ice_mean_mm", "t3", "t3plus"], "t3plus"),
+        (None, ["t3", "t3plus", "risk_usd"], "risk_usd"),
+        ("roads", ["name", "score"], None),
+    ],
+)
+def test_the_latest_runs_field_is_drawn(layer, fields, expected):
+    assert themes.default_field(layer, fields) == expected
+
+
+def test_rare_categories_are_pooled_and_blanks_are_unknown():
+    legend, positions = categories("owner", pd.Series([*"aabbcdefghi", None]))
+    assert [entry.label for entry in legend.classes] == [*"abcdefg", "Other"]
+    assert positions.tolist() == [0, 0, 1, 1, 2, 3, 4, 5, 6, 7, 7, -1]
+
+
+def test_numbers_in_plain_words():
+    assert wording.ICE.text(12.7) == "0.50 in"
+    assert wording.LENGTH.text(16.09344) == "10 mi"
+    assert wording.DOLLARS.text(-1310071.4) == "−$1,310,071"
+    assert wording.PERCENT.text(0.1234) == "12.3%"
+    assert wording.ICE.text(np.nan) == "unknown"

@@ -1,0 +1,232 @@
+import json
+import os
+import re
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import geopandas as gpd
+import matplotlib
+import numpy as np
+import pyproj
+import pytest
+import shapely
+from PIL import Image
+
+import icegis
+from icegis.io.results import read_results
+from icegis.maps import captions, compose, palettes
+from icegis.maps.basemap import LAND
+from icegis.maps.layers import main_extent
+from icegis.maps.locator import locator_png
+from icegis.maps.page import Page, draw_page
+from icegis.maps.view import View
+from tests.maps.builders import colours_at, figure_of, lines, sites, strips, words_on
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("maps with spaces é")
+    strips().rio.to_raster(path / "ice.tif")
+    lines().to_file(path / "lines.gpkg")
+    icegis.exposure(path / "lines.gpkg", path / "ice.tif", ice_units="mm", by="owner", output=path / "exposure.gpkg")
+    (path / "table.csv").write_text("name,cost\na,1\n")
+    return path
+
+
+def view_of(figure, *sources):
+    frame = figure.axes[1]
+    extent = main_extent(compose.map_layers(read_results(sources)))
+    return View.around(extent, (frame.get_xlim()[1], frame.get_ylim()[1]))
+
+
+def commonest_colour(figure, view, lon, lat):
+    """Boundaries and names cross any one pixel, so look at a patch."""
+    east, north = np.meshgrid(np.linspace(-0.15, 0.15, 9), np.linspace(-0.15, 0.15, 9))
+    colours = colours_at(figure, np.column_stack(view.on_paper(lon + east.ravel(), lat + north.ravel())))
+    return max(set(colours), key=colours.count)
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:5070"])
+def test_each_cell_is_drawn_in_its_place_and_class(crs):
+    raster = strips() if crs is None else strips().rio.reproject(crs, resolution=4000, nodata=np.nan)
+    figure = figure_of(raster)
+    view = view_of(figure, raster)
+    found = [commonest_colour(figure, view, lon, 40.3) for lon in (-99.5, -98.5, -97.5, -96.9)]
+    assert found == [palettes.NONE_FILL, palettes.ICE[1], palettes.ICE[4], palettes.NO_DATA_LAND]
+
+
+def test_polygons_keep_their_holes_when_cut_by_the_frame():
+    ring = shapely.box(-103, 37, -95, 42).difference(shapely.box(-99.3, 39.7, -98.7, 40.3))
+    layers = compose.map_layers(read_results([gpd.GeoDataFrame({"radial_ice_mm": [30]}, geometry=[ring], crs=4326)]))
+    extent = np.array([shapely.box(-100, 39.5, -98, 40.5)])
+    figure = draw_page(layers, Page(extent=extent))
+    view = View.around(extent, (figure.axes[1].get_xlim()[1], figure.axes[1].get_ylim()[1]))
+    assert commonest_colour(figure, view, -99, 40) == LAND
+    assert commonest_colour(figure, view, -99.7, 40) == palettes.ICE[4]
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:3857", "EPSG:2276"])
+def test_scale_bars_are_true_in_any_projection(crs):
+    ends = gpd.GeoDataFrame(geometry=shapely.points([-98.2, -97.8], 33), crs=4326)
+    figure = draw_page(compose.map_layers(read_results([ends])), Page(crs=crs and pyproj.CRS(crs)))
+    frame = figure.axes[1]
+    apart_in = np.linalg.norm(np.diff(frame.collections[0].get_offsets(), axis=0))
+    km_per_inch = pyproj.Geod(ellps="WGS84").inv(-98.2, 33, -97.8, 33)[2] / 1000 / apart_in
+    bars = {patch.get_gid(): np.ptp(patch.get_path().vertices[:, 0]) for patch in frame.patches if patch.get_gid()}
+    assert len(bars) == 2
+    for name, inches in bars.items():
+        _, distance, unit = name.split()
+        assert inches * km_per_inch == pytest.approx(float(distance) * {"mi": 1.609344, "km": 1}[unit], rel=1e-3)
+
+
+def test_the_aleutians_stay_in_one_piece():
+    view = View.around(shapely.points([173, -176, -150], [53, 52, 61]), (8, 6))
+    assert view.km_per_inch() * 8 < 3500
+    assert np.all(np.diff(view.on_paper([173, -176, -150], [53, 52, 61])[0]) > 0)
+
+
+def test_the_page_says_what_it_shows_and_what_it_rests_on():
+    likelihood = icegis.spia(area="NE", resolution="20km")
+    record = json.loads(likelihood.attrs["icegis_record"])
+    words = words_on(figure_of(likelihood))
+    expected = ["Likelihood of damaging ice storms", "Nebraska", "Based on borrowed", "Omaha", "US Census Bureau"]
+    for text in [*expected, record["findings"][0]]:
+        assert text in words
+    for assumption in record["assumptions"].values():
+        assert " ".join(assumption.split()) in re.sub(r"\s+", " ", words)
+
+
+def test_caveats_that_do_not_fit_are_counted_and_the_weighty_ones_stay():
+    assumptions = {str(index): f"Plain assumption number {index}." for index in range(40)}
+    record = {"format_version": 1, "tool": "accrete", "assumptions": assumptions | {"z": "The storm is simulated."}}
+    words = words_on(figure_of(strips().assign_attrs(icegis_record=json.dumps(record))))
+    assert "The storm is simulated." in words
+    assert words.count("Plain assumption") + int(re.search(r"And (\d+) more", words)[1]) == 40
+
+
+def test_us_and_metric_outputs_give_the_same_legend():
+    pages = [words_on(figure_of(icegis.exposure(sites(), strips(), units=units))) for units in ("metric", "us")]
+    assert pages[0] == pages[1]
+    assert "1.00 – 1.50 in" in pages[0]
+    assert "Unknown" in pages[0] or "unknown" in pages[0]
+
+
+def test_a_time_stack_is_drawn_at_its_peak_and_in_its_place(tmp_path):
+    stack = icegis.storm(area="KS", resolution="0.5deg", output=tmp_path / "storm.nc")
+    (layer,) = compose.map_layers(read_results([tmp_path / "storm.nc"]))
+    expected = stack["freezing_rain"].max("time").sortby("lat", ascending=False)
+    np.testing.assert_allclose(layer.values, expected)
+    np.testing.assert_allclose(layer.grid.x, expected["lon"])
+    np.testing.assert_allclose(layer.grid.y, expected["lat"])
+
+
+@pytest.mark.parametrize("suffix", ["png", "pdf", "svg"])
+def test_the_same_inputs_give_the_same_bytes(folder, tmp_path, suffix):
+    layers = [folder / "ice.tif", folder / "exposure.gpkg"]
+    with matplotlib.rc_context({"font.family": "serif", "savefig.bbox": "tight", "lines.linewidth": 9}):
+        here = icegis.map(layers, dpi=60, output=tmp_path / f"here.{suffix}")
+    there = tmp_path / f"there.{suffix}"
+    command = [sys.executable, "-m", "icegis", "map", *layers, "--dpi", "60", "-o", there, "--quiet"]
+    subprocess.run(command, check=True, env=os.environ | {"PYTHONHASHSEED": "7", "SOURCE_DATE_EPOCH": "86400"})
+    assert here.read_bytes() == there.read_bytes()
+
+
+def test_a_png_has_the_papers_size_and_the_record(folder, tmp_path):
+    path = icegis.map(folder / "ice.tif", portrait=True, dpi=100, output=tmp_path / "map.png")
+    with Image.open(path) as image:
+        assert image.size == (850, 1100)
+        assert json.loads(image.info["Description"])["inputs"][0]["name"] == "ice.tif"
+
+
+def test_users_text_stays_text(tmp_path):
+    names = ("<script>alert(1)</script>", r"$\frac{1$ and $2", "--> <b>x</b> <!--", "bell\a & \x00")
+    path = icegis.map(icegis.exposure(sites(names), strips()), title="$a^{$ <b>", output=tmp_path / "map.svg")
+    tags = {element.tag.rpartition("}")[2] for element in ElementTree.parse(path).iter()}
+    assert not tags & {"script", "b"}
+    assert names[1] in words_on(figure_of(icegis.exposure(sites(names), strips())))
+
+
+def test_an_atlas_has_a_page_for_each_county_with_data(tmp_path):
+    lincoln_and_wichita = shapely.points([-96.68, -97.34], [40.81, 37.69])
+    frame = gpd.GeoDataFrame({"risk_usd": [1, 2]}, geometry=lincoln_and_wichita, crs=4326)
+    icegis.map(frame, atlas="counties", dpi=50, output=tmp_path / "a.png")
+    names = sorted(path.name for path in tmp_path.iterdir())
+    assert names == ["a.png", "a_lancaster-county-ne.png", "a_sedgwick-county-ks.png"]
+    book = icegis.map(frame, atlas="counties", area="NE", dpi=50, output=tmp_path / "a.pdf")
+    assert len(re.findall(rb"/Type /Page\b", book.read_bytes())) == 2
+
+
+def test_atlas_files_stay_in_their_folder_and_apart(tmp_path, cli):
+    sites(("../up", "A/B", "a b", None)).to_file(tmp_path / "sites.gpkg")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "a_up.png").write_text("the user's own")
+    command = ["map", tmp_path / "sites.gpkg", "--atlas", tmp_path / "sites.gpkg", "--dpi", 50]
+    refused = cli(*command, "-o", tmp_path / "out" / "a.png")
+    assert refused.code == 2
+    assert "a_up.png already exists" in refused.err
+    assert cli(*command, "-o", tmp_path / "out" / "a.png", "--overwrite").code == 0
+    assert len(list((tmp_path / "out").glob("a*.png"))) == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "state", "fips", "title"),
+    [
+        ("Fairfax", "VA", "51059", "Fairfax County, VA"),
+        ("Fairfax", "VA", "51600", "Fairfax city, VA"),
+        ("Caddo", "LA", "22017", "Caddo Parish, LA"),
+        ("Zavala", "TX", "48507", "Zavala County, TX"),
+    ],
+)
+def test_county_titles(name, state, fips, title):
+    assert captions.county_title(name, state, fips) == title
+
+
+def test_fields_choose_the_layer_and_take_either_unit(folder):
+    (by_owner,) = compose.map_layers(read_results([folder / "exposure.gpkg"]), ["OWNER"])
+    assert [entry.label for entry in by_owner.legend.classes] == ["B", "A"]
+    (by_mean,) = compose.map_layers(read_results([folder / "exposure.gpkg"]), ["ice_mean_in"])
+    assert by_mean.legend.field == "ice_mean_mm"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["ice.tif", "--field", "depth"], "radial_ice_mm"),
+        (["exposure.gpkg", "--label", "nom"], "--label: no layer has a field 'nom'"),
+        (["exposure.gpkg:summary"], "table with no locations"),
+        (["exposure.gpkg:nothing"], "no layer 'nothing'"),
+        (["table.csv"], "table with no locations"),
+        (["ice.tif", "--area", "ME"], "None of the data is in --area"),
+        (["ice.tif", "--crs", "EPSG:4326"], "is in degrees"),
+        (["ice.tif", "--atlas", "towns"], "--atlas must be counties, states or a layer"),
+        (["ice.tif", "--atlas-name", "name"], "Give --atlas too"),
+        (["ice.tif"] * 9, "a map takes up to 8"),
+    ],
+)
+def test_bad_input_is_named_and_nothing_is_written(folder, tmp_path, cli, monkeypatch, arguments, message):
+    monkeypatch.chdir(folder)
+    run = cli("map", *arguments, "-o", tmp_path / "map.png")
+    assert (run.code, list(tmp_path.iterdir())) == (2, [])
+    assert message in run.err
+
+
+def test_odd_geometry_is_drawn_and_what_is_missing_is_said(tmp_path, cli):
+    bow_tie = shapely.Polygon([(-99, 40), (-98, 41), (-98, 40), (-99, 41)])
+    mixed = shapely.GeometryCollection([shapely.Point(-98, 40), shapely.LineString([(-98, 40), (-97, 40)])])
+    shapes = [bow_tie, mixed, shapely.Point(-97.5, 40.5, 300), shapely.LineString([(-97, 41)] * 2), None]
+    gpd.GeoDataFrame({"ice_max_in": [0.3, 1, None, 2, 1]}, geometry=shapes, crs=4326).to_file(tmp_path / "odd.gpkg")
+    run = cli("map", tmp_path / "odd.gpkg", "-o", tmp_path / "odd.svg")
+    assert run.code == 0
+    assert "1 of 5 rows have no usable location" in run.err
+    assert "no usable location" in (tmp_path / "odd.svg").read_text(encoding="utf-8").partition("</metadata>")[2]
+
+
+def test_a_locator_map_is_a_png_of_the_size_asked_for(tmp_path):
+    wetlands = gpd.GeoDataFrame(geometry=[shapely.box(-99.6, 39.9, -99.4, 40.1)], crs=4326)
+    site = lines().iloc[:1].to_crs(5070)
+    (tmp_path / "a.png").write_bytes(locator_png(site, constraints={"Wetlands": wetlands, "None": wetlands.iloc[:0]}))
+    with Image.open(tmp_path / "a.png") as image:
+        assert image.size == (975, 675)
+        route = (np.asarray(image)[:, :600, :3] == palettes.rgb(palettes.HARM[3])).all(axis=-1)
+    assert route.any(axis=1).sum() > 450
