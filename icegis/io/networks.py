@@ -18,7 +18,7 @@ from icegis.models.grid.network import Network
 from icegis.spatial.junctions import join_ends
 
 BUILT_IN = ("ieee30", "sample-grid")
-MOST_BUSES = 100_000
+MOST_BUSES = 30_000
 LINE_LAYERS = ("lines", "branches", "corridors")
 BUS_LAYERS = ("buses", "bus", "substations", "nodes")
 

@@ -112,5 +112,5 @@ def test_a_failed_warm_start_is_solved_another_way(ieee30, monkeypatch):
 
 def test_a_state_that_nothing_solves_stops_the_run(ieee30, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda self: None)
-    with pytest.raises(InputError, match=r"branches \[4, 8\] out"):
+    with pytest.raises(InputError, match="No method could solve"):
         dispatch(ieee30.network, [(3, 7)])

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.sparse import coo_array, csc_array
 from scipy.sparse.csgraph import connected_components
 
 OutageState = tuple[int, ...]
 """The branches that are out, as ascending positions."""
+
+_Neighbours = list[list[tuple[int, int, int]]]  # for each bus: another bus, the branch to it, and its direction
 
 
 @dataclass(frozen=True)
@@ -66,3 +70,45 @@ def island_total(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Give each bus the sum of `values` over its island."""
     weights = np.broadcast_to(values, labels.shape).ravel()
     return np.bincount(labels.ravel(), weights=weights)[labels]
+
+
+def incidence(network: Network) -> csc_array:
+    """The (buses, branches) matrix that turns branch flows into the net flow into each bus."""
+    signs = np.repeat([-1.0, 1.0], network.branch_count)
+    where = (np.concatenate([network.from_bus, network.to_bus]), np.tile(np.arange(network.branch_count), 2))
+    return csc_array((signs, where), shape=(network.bus_count, network.branch_count))
+
+
+def loops(network: Network) -> csc_array:
+    """A full set of independent loops, as a (loops, branches) matrix of 1 along a branch and -1 against it.
+
+    Branches are laid one at a time. Each that closes a loop takes the shortest way back, so the matrix is sparse.
+    """
+    neighbours: _Neighbours = [[] for _ in range(network.bus_count)]
+    joined = DisjointSet(range(network.bus_count))
+    entries, count = [], 0
+    for branch, (start, end) in enumerate(zip(network.from_bus.tolist(), network.to_bus.tolist(), strict=True)):
+        if not joined.merge(start, end):
+            entries += [(count, *step) for step in [(branch, 1), *_shortest_way(neighbours, end, start)]]
+            count += 1
+        neighbours[start].append((end, branch, 1))
+        neighbours[end].append((start, branch, -1))
+    loop, member, sign = np.array(entries, dtype=np.int64).reshape(-1, 3).T
+    return csc_array((sign.astype(float), (loop, member)), shape=(count, network.branch_count))
+
+
+def _shortest_way(neighbours: _Neighbours, start: int, goal: int) -> list[tuple[int, int]]:
+    """The branches from one bus to another, each with its direction, by breadth-first search."""
+    came_by = {start: (start, 0, 0)}
+    queue = deque([start])
+    while goal not in came_by:
+        bus = queue.popleft()
+        for other, branch, sign in neighbours[bus]:
+            if other not in came_by:
+                came_by[other] = (bus, branch, sign)
+                queue.append(other)
+    way = []
+    while goal != start:
+        goal, branch, sign = came_by[goal]
+        way.append((branch, sign))
+    return way

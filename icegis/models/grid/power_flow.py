@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from icegis.errors import InputError
-from icegis.models.grid.network import Network, OutageState, island_total, islands, outage_mask
+from icegis.models.grid.network import Network, OutageState, incidence, island_total, islands, loops, outage_mask
 
 SHED_TOLERANCE_MW = 1e-6
 """Less shed than this is the solver's rounding."""
@@ -22,15 +22,16 @@ SHED_TOLERANCE_MW = 1e-6
 PRICE_TOLERANCE = 1e-7
 """Two prices closer than this are equal."""
 
-# A few pivots from the last basis need no presolve, scaling, edge weights or perturbation. The iteration limit
-# hands a solve that stalls without them to the fallbacks.
+# A few pivots from the last basis need no presolve, scaling, exact edge weights or perturbation. The iteration
+# limit hands a solve that stalls without them to the fallbacks.
 _WARM = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
 _PIVOTS_PER_ROW = 20
+_MOST_RETURNING = 12  # when more branches than this come back at once, the intact network is the nearer start
 
 # Tried in turn, each from scratch, when a warm start does not end at an optimum.
 _FALLBACKS = (
@@ -124,9 +125,9 @@ def _solve_each(network: Network, out: np.ndarray) -> tuple[np.ndarray, np.ndarr
 class _SheddingProgramme:
     """One HiGHS model whose bounds change from state to state, so that each solve starts from the last basis.
 
-    Columns: shed at each bus, angle at each bus, flow on each branch, and an angle gap on each branch. Rows: the
-    balance at each bus, then Kirchhoff's voltage law on each branch. An outage fixes the flow at zero and frees
-    the gap. Generation is the slack of the balance row.
+    Columns: shed at each bus, flow on each branch, and an angle gap across each branch. Rows: the balance at each
+    bus, whose slack is generation, then Kirchhoff's voltage law round each loop. Loops make a smaller programme
+    than bus angles do. An outage fixes the branch's flow at zero and frees its gap.
     """
 
     def __init__(self, network: Network) -> None:
@@ -136,13 +137,15 @@ class _SheddingProgramme:
         self._out = np.zeros(network.branch_count, dtype=bool)
         lp = self._linear_programme(np.nan_to_num(network.reactance_pu))
         self._highs = _solver(lp, {**_WARM, "simplex_iteration_limit": _PIVOTS_PER_ROW * lp.num_row_})
+        self._intact_basis = self._optimise().getBasis()
 
     def solve(self, out: np.ndarray) -> tuple[list[float], list[float]]:
         """Return the shed and the price at each bus when the marked branches are out."""
+        returning = np.count_nonzero(self._out > out)
         self._switch(out)
-        self._highs.run()
-        solved = self._highs if _is_optimal(self._highs) else self._solve_afresh()
-        solution = solved.getSolution()
+        if returning > _MOST_RETURNING:
+            self._highs.setBasis(self._intact_basis)
+        solution = self._optimise().getSolution()
         buses = self._network.bus_count
         return solution.col_value[:buses], solution.row_dual[:buses]
 
@@ -153,11 +156,14 @@ class _SheddingProgramme:
         flow_limit = np.where(failed, 0.0, network.rating_mw[changed])
         gap_limit = np.where(failed, np.inf, self._gap_limit[changed])
         limits = np.concatenate([flow_limit, gap_limit])
-        columns = 2 * network.bus_count + np.concatenate([changed, changed + network.branch_count])
+        columns = network.bus_count + np.concatenate([changed, changed + network.branch_count])
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), -limits, limits)
         self._out = out
 
-    def _solve_afresh(self) -> highspy.Highs:
+    def _optimise(self) -> highspy.Highs:
+        self._highs.run()
+        if _is_optimal(self._highs):
+            return self._highs
         for options in _FALLBACKS:
             fresh = _solver(self._highs.getLp(), options)
             fresh.run()
@@ -171,37 +177,24 @@ class _SheddingProgramme:
 
     def _linear_programme(self, reactance: np.ndarray) -> highspy.HighsLp:
         network = self._network
-        buses, branches = network.bus_count, network.branch_count
-        inflow = _incidence(network)
-        matrix = sparse.block_array(
-            [
-                [sparse.eye_array(buses), None, inflow, None],
-                [None, inflow.T, sparse.diags_array(reactance), sparse.eye_array(branches)],
-            ],
-            format="csc",
-        )
+        buses, around = network.bus_count, loops(network)
+        balance = [sparse.eye_array(buses), incidence(network), None]
+        matrix = sparse.block_array([balance, [None, around @ sparse.diags_array(reactance), around]], format="csc")
         matrix.eliminate_zeros()
-        limits = np.concatenate([np.full(buses, np.inf), network.rating_mw, self._gap_limit])
+        limits = np.concatenate([network.rating_mw, self._gap_limit])
+        closed = np.zeros(around.shape[0])
 
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = matrix.shape
         lp.col_cost_ = np.concatenate([np.ones(buses), np.zeros(len(limits))])
         lp.col_lower_ = np.concatenate([np.zeros(buses), -limits])
         lp.col_upper_ = np.concatenate([network.load_mw, limits])
-        lp.row_lower_ = np.concatenate([network.load_mw - network.capacity_mw, np.zeros(branches)])
-        lp.row_upper_ = np.concatenate([network.load_mw, np.zeros(branches)])
+        lp.row_lower_ = np.concatenate([network.load_mw - network.capacity_mw, closed])
+        lp.row_upper_ = np.concatenate([network.load_mw, closed])
         lp.a_matrix_.start_ = matrix.indptr
         lp.a_matrix_.index_ = matrix.indices
         lp.a_matrix_.value_ = matrix.data
         return lp
-
-
-def _incidence(network: Network) -> sparse.csc_array:
-    """The (buses, branches) matrix that turns branch flows into the net flow into each bus."""
-    branch = np.arange(network.branch_count)
-    signs = np.repeat([-1.0, 1.0], network.branch_count)
-    where = (np.concatenate([network.from_bus, network.to_bus]), np.tile(branch, 2))
-    return sparse.csc_array((signs, where), shape=(network.bus_count, network.branch_count))
 
 
 def _solver(lp: highspy.HighsLp, options: dict) -> highspy.Highs:
