@@ -17,11 +17,12 @@ from typing import Any
 import numpy as np
 
 from icegis import journal
+from icegis.analysis.workers import MapTasks
+from icegis.io.cache import cache_root
 
 Arrays = dict[str, np.ndarray]
 Task = Callable[[Any, Any], Arrays]
 """Takes what all tasks share and one task's own input."""
-MapTasks = Callable[[Task, Any, Sequence[Any]], Iterator[Arrays]]
 
 KEEP_DAYS = 30
 """Progress that nobody has resumed for this long is deleted."""
@@ -57,12 +58,12 @@ class Checkpoints:
     """Runs the stages of one run, and skips the tasks that an earlier attempt finished.
 
     Args:
-        root: The folder that holds the progress of all runs.
         key: This run's `fingerprint`.
         map_tasks: Computes tasks and yields their results in order.
     """
 
-    def __init__(self, root: Path, key: str, map_tasks: MapTasks) -> None:
+    def __init__(self, key: str, map_tasks: MapTasks) -> None:
+        root = cache_root() / "resilience"
         self._folder = root / f"run-{key}"
         self._map_tasks = map_tasks
         self._saving = True

@@ -12,7 +12,11 @@ import numpy as np
 from icegis.models import accretion
 from icegis.models.grid.fragility import Fragility, Segments
 from icegis.models.storms import EARTH_RADIUS_KM, StormClimate, Storms, unit_vectors
+from icegis.models.storms.tracks import KMH_PER_MS
 
+_LOOKS_PER_RADIUS = 6
+_MOST_LOOKS_PER_HOUR = 30
+_REACH_SLACK = 1.05  # a storm's radius changes a little within an hour
 _SEGMENTS_PER_BLOCK = 16
 _SEGMENTS_AT_ONCE = 1024  # small enough for the arrays of a day's weather to stay in the processor's cache
 
@@ -102,44 +106,62 @@ class SimulatedStorms:
         centres, reach_km = storms.centres(times), storms.rain_reach_km(times)
         if self.designs[0].feels_wind:
             reach_km = np.maximum(reach_km, storms.wind_reach_km(times))
+        travel_km = KMH_PER_MS * storms.parameters["speed_ms"]
+        reach_km = np.where(reach_km > 0, _REACH_SLACK * reach_km + travel_km[:, None] / 2, 0)
         blocks = self._blocks
         for storm in np.flatnonzero(blocks.may_meet(centres, reach_km)):
-            reached, hours = blocks.within(centres[storm], reach_km[storm])
-            if len(reached):
-                yield Strike(int(storm), *self._hazard(storms[storm], reached, hours[0], hours[-1]))
+            near = blocks.near(centres[storm], reach_km[storm])
+            if near.any():
+                yield Strike(int(storm), *self._hazard(storms[storm], near, travel_km[storm]))
 
     @cached_property
     def _blocks(self) -> _Blocks:
         return _Blocks(self.segments)
 
-    def _hazard(self, storm: Storms, reached: np.ndarray, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
-        # In the hour after the storm has left, the loads are those that stay for the rest of the run.
-        settled = min(last + 2, self.hours)
-        times = storm.mid_hours()[first:settled]
+    def _hazard(self, storm: Storms, near: np.ndarray, travel_km: float) -> tuple[np.ndarray, np.ndarray]:
+        blocks = self._blocks
+        reached = np.flatnonzero(near.any(axis=1)[blocks.of_segment])
+        radius_km = storm.rain_radius_km(self.hours / 2).item() or np.inf
+        looks = int(np.clip(np.ceil(_LOOKS_PER_RADIUS * travel_km / radius_km), 1, _MOST_LOOKS_PER_HOUR))
         corridors = np.unique(self.segments.corridor[reached])
         rate = np.zeros((len(self.designs), len(corridors), self.hours))
         for start in range(0, len(reached), _SEGMENTS_AT_ONCE):
             chosen = reached[start : start + _SEGMENTS_AT_ONCE]
+            hours = np.flatnonzero(near[np.unique(blocks.of_segment[chosen])].any(axis=0))
+            # In the hour after the storm has left, the loads are those that stay for the rest of the run.
+            first, settled = hours[0], min(hours[-1] + 2, self.hours)
+            instants = np.arange(first, settled) + (np.arange(looks)[:, None] + 0.5) / looks
             segments = self.segments[chosen]
-            ice_mm, gust_ms = self._loads(storm, self._blocks.points[chosen], segments.bearing_deg, times)
+            ice_mm, gust_ms = self._loads(storm, blocks.points[chosen], segments.bearing_deg, instants)
             opens = np.flatnonzero(np.diff(segments.corridor, prepend=-1))
             rows = np.searchsorted(corridors, segments.corridor[opens])
             for total, design in zip(rate, self.designs, strict=True):
-                total[rows, first:settled] += np.add.reduceat(design.rate(segments, ice_mm, gust_ms), opens)
-        rate[..., settled:] = rate[..., settled - 1 : settled]
+                summed = np.add.reduceat(design.rate(segments, ice_mm, gust_ms), opens)
+                total[rows, first:settled] += summed
+                total[rows, settled:] += summed[:, -1:]
         return corridors, np.cumsum(rate, axis=-1)
 
     def _loads(
-        self, storm: Storms, points: np.ndarray, bearing_deg: np.ndarray, times: np.ndarray
+        self, storm: Storms, points: np.ndarray, bearing_deg: np.ndarray, instants: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray | None]:
-        """Radial ice at the end of each hour and, for the zones model, the gust across the line."""
+        """Radial ice at the end of each hour and, for the zones model, the hour's gust across the line.
+
+        `instants` is shaped (looks, hours). A fast storm is looked at several times an hour, so that it leaves a
+        swath and not a row of spots.
+        """
         across = self.designs[0].feels_wind
-        weather = storm.weather(points, times, components=across)
+        weather = storm.weather(points, instants.ravel(), components=across)
         wind_ms = weather.across(bearing_deg) if across else weather.wind_ms
-        wet = weather.rain_mm_h > 0
+
+        def hourly(values: np.ndarray) -> np.ndarray:
+            return values.reshape(len(points), *instants.shape).mean(axis=1)
+
+        # As in the weather that `storm` writes: the hour's mean rain, and the wind that blew while it fell.
+        rain_mm_h, driven = hourly(weather.rain_mm_h), hourly(weather.rain_mm_h * wind_ms)
+        wet = rain_mm_h > 0
         growth_mm = np.zeros(wet.shape)
-        growth_mm[wet] = accretion.jones(weather.rain_mm_h[wet], np.broadcast_to(wind_ms, wet.shape)[wet])
-        return np.cumsum(growth_mm, axis=1), wind_ms / weather.gust_factor if across else None
+        growth_mm[wet] = accretion.jones(rain_mm_h[wet], driven[wet] / rain_mm_h[wet])
+        return np.cumsum(growth_mm, axis=1), hourly(wind_ms) / weather.gust_factor if across else None
 
 
 class _Blocks:
@@ -148,9 +170,9 @@ class _Blocks:
     def __init__(self, segments: Segments) -> None:
         self.points = unit_vectors(segments.lon, segments.lat)
         opens = (segments.towers == 2) | (np.arange(len(segments)) % _SEGMENTS_PER_BLOCK == 0)
-        self._block = np.cumsum(opens) - 1
-        self._centres = self.points[np.flatnonzero(opens) + np.bincount(self._block) // 2]
-        self._radius_km = _farthest_km(self.points, self._centres[self._block])
+        self.of_segment = np.cumsum(opens) - 1
+        self._centres = self.points[np.flatnonzero(opens) + np.bincount(self.of_segment) // 2]
+        self._radius_km = _farthest_km(self.points, self._centres[self.of_segment])
         self._middle = self.points[np.argmax(self.points @ self.points.sum(axis=0))]
         self._extent_km = _farthest_km(self.points, self._middle)
 
@@ -158,10 +180,9 @@ class _Blocks:
         """Whether each storm ever reaches the circle round the whole network."""
         return (centres @ self._middle >= _least_cosine(reach_km, self._extent_km)).any(axis=1)
 
-    def within(self, centres: np.ndarray, reach_km: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The segments that one storm may reach, and the hours in which it may."""
-        near = self._centres @ centres.T >= _least_cosine(reach_km, self._radius_km)
-        return np.flatnonzero(near.any(axis=1)[self._block]), np.flatnonzero(near.any(axis=0))
+    def near(self, centres: np.ndarray, reach_km: np.ndarray) -> np.ndarray:
+        """Whether one storm may reach each block in each hour."""
+        return self._centres @ centres.T >= _least_cosine(reach_km, self._radius_km)
 
 
 def _farthest_km(points: np.ndarray, centres: np.ndarray) -> float:

@@ -21,6 +21,9 @@ SPAN_M = 500.0
 ZONE_RATES_PER_KM_H = (0.2, 0.5, 1.0)
 """Failure rates in load zones 2, 3 and 4 (Broström and Söder, Table VI). Nothing fails in zone 1."""
 
+GUST_FACTOR = 0.7
+"""Mean wind over gust, in the same paper."""
+
 CERTAIN_PER_H = 1e9
 """The rate that stands for certain failure. It is finite so that sums and differences stay defined."""
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 from icegis.models.grid.fragility import DESIGN_ICE_MM, SPAN_M
 from icegis.tools.framework import ADVANCED, File, Range
+from icegis.tools.options.ice_input import IceReading
 
 _Positive = Annotated[float, Range(0, exclusive=True)]
 
@@ -36,6 +37,17 @@ class LineStrength:
     zone_curves: Annotated[File | None, ADVANCED] = None
     critical_ice_mm: Annotated[_Positive | None, ADVANCED] = None
     critical_gust_ms: Annotated[_Positive | None, ADVANCED] = None
+
+
+@dataclass(frozen=True)
+class StormReading(IceReading):
+    """How to read the file of a storm.
+
+    Attributes:
+        ice_hours: How long the ice stays on the lines, if the storm is one map with no time steps.
+    """
+
+    ice_hours: Annotated[int | None, Range(1, 2160)] = None
 
 
 @dataclass(frozen=True)

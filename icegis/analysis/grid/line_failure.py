@@ -1,0 +1,118 @@
+"""The chance that each corridor and each segment fails in one storm: the layers and findings of `fragility`."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from icegis import journal
+from icegis.analysis.grid.corridors import Corridors
+from icegis.analysis.grid.passage import Passage
+from icegis.errors import InputError
+from icegis.io.ice_stacks import IceStack
+from icegis.maps.wording import ICE, PERCENT, number
+from icegis.models.grid.fragility import failure_probability
+
+TIMELINE_FROM = 0.001
+"""A corridor that is less likely than this to fail has no timeline."""
+MOST_TIMELINE_ROWS = 1_000_000
+"""What a spreadsheet holds. Past it, the timeline skips hours."""
+
+
+def assess(stack: IceStack, corridors: Corridors, at_hours: tuple[int, ...]) -> dict[str, pd.DataFrame]:
+    """Our fields for the corridors, and the layers `segments`, in degrees, and `timeline`."""
+    if late := [hour for hour in at_hours if hour > stack.hours]:
+        raise InputError(f"--at-hours has {late[0]}, but {stack.label} lasts {stack.hours} hours. Give earlier hours.")
+    segments = corridors.layout.segments
+    passage = Passage.begin(stack, segments, (corridors.fragility,))
+    by_hour = np.empty((len(corridors), stack.hours))
+    segment_by, even_odds_h = {}, np.full(len(segments), np.nan)
+    for hour in passage.hours():
+        by_hour[:, hour - 1] = _chance(passage.corridor_hazard(len(corridors)))
+        chance = _chance(passage.hazard)
+        even_odds_h[np.isnan(even_odds_h) & (chance >= 0.5)] = hour
+        if hour in at_hours:
+            segment_by[f"p_fail_by_{hour}h"] = chance
+
+    spans = pd.DataFrame(
+        {"ice_max_mm": passage.ice_max_mm.mean(axis=0), "p_fail": chance, "even_odds_h": even_odds_h, **segment_by}
+    )
+    spans.loc[passage.unknown] = np.nan
+    fields = _corridor_fields(corridors, passage, by_hour, at_hours, chance)
+    _report(fields, stack)
+    return {
+        "corridors": fields,
+        "segments": _segments(corridors, spans),
+        "timeline": _timeline(corridors, by_hour, fields["p_fail"].to_numpy(), stack),
+    }
+
+
+def _chance(hazard: np.ndarray) -> np.ndarray:
+    return failure_probability(hazard[:, 0]).mean(axis=0)
+
+
+def _corridor_fields(
+    corridors: Corridors, passage: Passage, by_hour: np.ndarray, at_hours: tuple[int, ...], span_chance: np.ndarray
+) -> pd.DataFrame:
+    segments, count = passage.segments, len(corridors)
+    spans = np.bincount(segments.corridor, minlength=count)
+    ice_max_mm = np.full((count, passage.stack.members), np.nan)
+    np.fmax.at(ice_max_mm, segments.corridor, passage.ice_max_mm.T)
+    ice_max_mm[spans == 0] = 0
+    even = by_hour >= 0.5
+    results = pd.DataFrame(
+        {
+            "ice_max_mm": ice_max_mm.mean(axis=1),
+            "p_fail": by_hour[:, -1],
+            "even_odds_h": np.where(even[:, -1], even.argmax(axis=1) + 1, np.nan),
+            **{f"p_fail_by_{hour}h": by_hour[:, hour - 1] for hour in sorted(set(at_hours))},
+            "spans_failed": np.bincount(segments.corridor, span_chance, count),
+        }
+    )
+    results.loc[np.isnan(ice_max_mm).all(axis=1) | np.isnan(corridors.length_km)] = np.nan
+    unknown_km = np.bincount(segments.corridor, segments.length_km * passage.unknown, count)
+    sizes = {"corridor": corridors.names, "length_km": corridors.length_km, "unknown_km": unknown_km, "spans": spans}
+    return pd.DataFrame(sizes).join(results)
+
+
+def _segments(corridors: Corridors, results: pd.DataFrame) -> gpd.GeoDataFrame:
+    segments = corridors.layout.segments
+    names = {
+        "corridor": corridors.names[segments.corridor],
+        "segment": np.arange(len(segments)) - np.searchsorted(segments.corridor, segments.corridor) + 1,
+        "length_km": segments.length_km,
+    }
+    return gpd.GeoDataFrame(pd.DataFrame(names).join(results), geometry=corridors.layout.lines(), crs=4326)
+
+
+def _timeline(corridors: Corridors, by_hour: np.ndarray, final: np.ndarray, stack: IceStack) -> pd.DataFrame:
+    rows = np.flatnonzero(final >= TIMELINE_FROM)
+    stride = -(-stack.hours // max(MOST_TIMELINE_ROWS // max(len(rows), 1), 1))
+    if stride > 1:
+        journal.note(f"The timeline has a row every {stride} hours, to stay within {MOST_TIMELINE_ROWS:,} rows.")
+    hours = np.arange(stack.hours, 0, -stride)[::-1]
+    table = pd.DataFrame({"corridor": np.repeat(corridors.names[rows], len(hours)), "hour": np.tile(hours, len(rows))})
+    if stack.start is not None:
+        table["time"] = pd.Timestamp(stack.start) + pd.to_timedelta(table["hour"], "h")
+    return table.assign(p_fail=by_hour[np.ix_(rows, hours - 1)].ravel())
+
+
+def _report(corridors: pd.DataFrame, stack: IceStack) -> None:
+    known = corridors[(corridors["spans"] > 0) & corridors["p_fail"].notna()]
+    chance = known["p_fail"]
+    if chance.max() < TIMELINE_FROM:
+        journal.finding(
+            f"None of the {len(known):,} overhead corridors has as much as a {PERCENT.text(TIMELINE_FROM)} chance of "
+            f"failing in {stack.hours:,} hours. The thickest ice on them is {ICE.text(known['ice_max_mm'].max())}."
+        )
+        return
+    journal.finding(
+        f"In {stack.hours:,} hours, {number(chance.sum())} of {len(known):,} overhead corridors are expected to fail; "
+        f"{(chance >= 0.5).sum():,} are more likely to fail than not."
+    )
+    worst = known.loc[known["spans_failed"].idxmax()]
+    journal.finding(
+        f"Corridor {worst['corridor']} takes the most damage: {number(worst['spans_failed'])} of its "
+        f"{worst['spans']:,} spans are expected to fail, under up to {ICE.text(worst['ice_max_mm'])} of radial ice."
+    )
