@@ -16,6 +16,7 @@ from icegis.io import columns, raster_axes, rasters, records, sources, vectors
 from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
 _NOT_DATA = (".png", ".pdf", ".svg", ".html", ".htm", ".docx", ".qml", ".qgs", ".qgz")
+_PEAK_OF = "peak_of"
 
 
 @dataclass
@@ -57,12 +58,12 @@ class Result:
             self._frames[name] = vectors.read_layer(self.parts[name], **options)
         return self._frames[name]
 
-    def band(self, wanted: Sequence[str]) -> tuple[xr.DataArray, bool]:
-        """The first of the wanted bands that is there, else the first band; and whether it is a stack's peak."""
+    def band(self, wanted: Sequence[str]) -> tuple[xr.DataArray, list[str]]:
+        """The first wanted band that is there, else the first; and for a stack, the dimensions it is the peak of."""
         source = self.parts[self.main]
         peak = _peak_of_stack(source, wanted, self.label)
         raster = rasters.read_raster(source if peak is None else peak, input_crs=self.input_crs, bands=wanted)
-        return raster[_first(wanted, list(map(str, raster.data_vars)))], peak is not None
+        return raster[_first(wanted, list(map(str, raster.data_vars)))], [] if peak is None else peak.attrs[_PEAK_OF]
 
     def band_names(self) -> list[str]:
         """The bands of a raster, for messages."""
@@ -119,7 +120,7 @@ def _peak_of_stack(source: Any, wanted: Sequence[str], label: str) -> xr.Dataset
     """The greatest value of each cell in a stack that icegis wrote, a time step at a time. None for other rasters."""
     if not records.read_record(source):
         return None
-    if isinstance(source, xr.Dataset):
+    if isinstance(source, xr.Dataset) and len(source.sizes) > 2:
         return _peak(source, wanted, label)
     if not sources.is_path(source) or sources.split(source)[0].suffix.lower() not in rasters.NETCDF:
         return None
@@ -130,16 +131,15 @@ def _peak_of_stack(source: Any, wanted: Sequence[str], label: str) -> xr.Dataset
         return _peak(dataset, [band] if band else wanted, label)
 
 
-def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset | None:
+def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset:
     regular, crs, transform = raster_axes.regular(dataset, label)
     stack = regular[_first(wanted, list(map(str, regular.data_vars)))].transpose(..., "y", "x")
-    if stack.ndim == 2:
-        return None
     peak = np.full(stack.shape[-2:], np.nan, np.float32)
     for index in np.ndindex(stack.shape[:-2]):
         np.fmax(peak, stack.variable[index].to_numpy(), out=peak)
     grid = Grid(parse_crs(crs or LONLAT), transform, *peak.shape[::-1])
-    return grid.dataset({str(stack.name): peak}, {str(stack.name): stack.attrs.get("units", "")})
+    flat = grid.dataset({str(stack.name): peak}, {str(stack.name): stack.attrs.get("units", "")})
+    return flat.assign_attrs({_PEAK_OF: [str(name) for name in stack.dims[:-2] if stack.sizes[name] > 1]})
 
 
 def name_column(frame: pd.DataFrame) -> str | None:

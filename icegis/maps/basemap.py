@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,14 +13,17 @@ from numpy.typing import NDArray
 from icegis.io import catalog
 from icegis.maps import palettes
 from icegis.maps.canvas import Canvas
+from icegis.maps.figures import text_width_in
 from icegis.maps.view import View
 from icegis.spatial.geodesy import single_parts
 
-CREDIT = "Boundaries: US Census Bureau, 2016. Towns: GeoNames (CC BY 4.0)."
+CREDIT = "Boundaries: US Census Bureau, 2016; Natural Earth. Towns: GeoNames (CC BY 4.0)."
 
 LAND = "#f1efe9"
-BEYOND = "#e4eaef"
+ABROAD = "#e7e5df"
+WATER = "#d0d9df"
 BOUNDARY = "#55606c"
+_COUNTY = "#6b6254"
 
 #: Counties are drawn, and named, on maps at these scales or closer.
 COUNTY_LINES_KM_PER_INCH = 320
@@ -42,6 +46,7 @@ class Basemap:
         self._canvas, self._view = canvas, view
         self._km_per_inch = view.km_per_inch()
         self._state_names, self._states = self._in_view(catalog.states())
+        _, self._countries = self._in_view(catalog.layer("countries").rename(columns={"code": "name"}))
         counties = catalog.counties()
         self._county_names, self._counties = self._in_view(
             counties if self._km_per_inch <= COUNTY_LINES_KM_PER_INCH else counties.iloc[:0]
@@ -52,22 +57,19 @@ class Basemap:
         seen, shapes = self._view.project(parts)
         return frame["name"].to_numpy()[rows[seen]], shapes
 
-    @property
-    def is_empty(self) -> bool:
-        """Whether the view lies outside the United States."""
-        return not len(self._states)
+    def draw_land(self, *, under_field: bool) -> None:
+        """The ground under everything else. Under a field it is darker, so that no data differs from no ice."""
+        self._canvas.rectangle((0, 0, self._canvas.width, self._canvas.height), WATER)
+        self._canvas.shapes(self._countries, palettes.NO_DATA_LAND if under_field else ABROAD)
+        self._canvas.shapes(self._states, palettes.NO_DATA_LAND if under_field else LAND)
 
-    def draw_land(self, *, under_raster: bool) -> None:
-        """The ground under everything else. Under a raster it is darker, so that no data differs from no ice."""
-        land = palettes.NO_DATA_LAND if under_raster else LAND
-        self._canvas.rectangle((0, 0, self._canvas.width, self._canvas.height), land if self.is_empty else BEYOND)
-        self._canvas.shapes(self._states, land)
-
-    def draw_boundaries(self) -> None:
-        """County and state lines."""
+    def draw_boundaries(self, *, under_lines: bool) -> None:
+        """County and state lines. Counties are fainter where they could be taken for power lines."""
         close = self._km_per_inch <= COUNTY_NAMES_KM_PER_INCH
-        self._canvas.shapes(self._counties, stroke=(BOUNDARY, 0.5 if close else 0.25), linewidth=0.5 if close else 0.3)
-        self._canvas.shapes(self._states, stroke=BOUNDARY, linewidth=1.1 if len(self._counties) else 0.5)
+        opacity = (0.45 if close else 0.25) * (0.6 if under_lines else 1)
+        self._canvas.shapes(self._countries, stroke=(BOUNDARY, 0.5), linewidth=0.35)
+        self._canvas.shapes(self._counties, stroke=(_COUNTY, opacity), linewidth=0.5 if close else 0.3)
+        self._canvas.shapes(self._states, stroke=BOUNDARY, linewidth=0.75 if len(self._counties) else 0.45)
 
     def draw_names(self) -> None:
         """Towns, then the names of counties or states where there is room left."""
@@ -107,10 +109,12 @@ class Basemap:
 
     def _name_area(self, name: str, shape: shapely.Geometry, size_pt: float) -> bool:
         centre = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-        for shift in (0, 0.2, -0.2, 0.4, -0.4):
-            y = centre.y + shift
-            if shapely.contains_xy(shape, centre.x, [y - 0.08, y + 0.08]).all() and self._canvas.label(
-                centre.x, y, name.upper(), size_pt, gap_in=None, color=palettes.MUTED
+        half_width = text_width_in(name.upper(), size_pt) / 2
+        for up, across in product((0, 0.2, -0.2, 0.4, -0.4, 0.7, -0.7), (0, -0.5, 0.5, -1.1, 1.1)):
+            x, y = centre.x + across, centre.y + up
+            middle = shapely.box(x - 0.8 * half_width, y - 0.08, x + 0.8 * half_width, y + 0.08)
+            if shape.contains(middle) and self._canvas.label(
+                x, y, name.upper(), size_pt, gap_in=None, shy=True, color=palettes.MUTED
             ):
                 return True
         return False

@@ -40,6 +40,7 @@ class Canvas:
         self.axes.set_axis_off()
         self._level = 0
         self._taken: list[Box] = []
+        self._data: list[shapely.STRtree] = []
 
     def _above(self) -> int:
         self._level += 1
@@ -87,7 +88,7 @@ class Canvas:
 
     def text(self, x: float, y: float, text: str, size_pt: float, *, halo: bool = False, **style: Any) -> None:
         """Draw one line of text, centred on `y`."""
-        effects = [withStroke(linewidth=size_pt / 4, foreground=(1, 1, 1, 0.85))] if halo else []
+        effects = [withStroke(linewidth=size_pt / 3.2, foreground=(1, 1, 1, 0.9))] if halo else []
         printable = "".join(letter if letter.isprintable() else " " for letter in text)
         style = {"va": "center_baseline", "path_effects": effects, "zorder": self._above()} | style
         self.axes.text(x, y, printable, fontsize=size_pt, **style)
@@ -103,6 +104,15 @@ class Canvas:
         """Keep labels out of a box."""
         self._taken.append(box)
 
+    def protect(self, geometries: NDArray[np.object_]) -> None:
+        """Keep shy labels off these shapes."""
+        self._data.append(shapely.STRtree(geometries))
+
+    def _hides_data(self, box: Box) -> bool:
+        left, bottom, width, height = box
+        around = shapely.box(left - 0.03, bottom - 0.02, left + width + 0.03, bottom + height + 0.02)
+        return any(tree.query(around, predicate="intersects").size for tree in self._data)
+
     def is_free(self, box: Box) -> bool:
         """Whether a box lies inside the frame and clear of every label."""
         left, bottom, width, height = box
@@ -113,20 +123,25 @@ class Canvas:
             for x, y, across, up in self._taken
         )
 
-    def label(self, x: float, y: float, text: str, size_pt: float, *, gap_in: float | None, **style: Any) -> bool:
-        """Place a label `gap_in` beside a point, or on it if that is None. Returns False if there is no room."""
+    def label(
+        self, x: float, y: float, text: str, size_pt: float, *, gap_in: float | None, shy: bool = False, **style: Any
+    ) -> bool:
+        """Place a label `gap_in` beside a point, or on it if that is None. Returns False if there is no room.
+
+        It goes where it hides no data if it can. A `shy` label goes nowhere else.
+        """
         width = text_width_in(text, size_pt, bold=style.get("weight") == "bold")
         height = line_height_in(size_pt)
         corners = [(x - width / 2, y - height / 2)]
         if gap_in is not None:
             beside = [(x + gap_in, y - height / 2), (x - gap_in - width, y - height / 2)]
             corners = [*beside, (x - width / 2, y + gap_in), (x - width / 2, y - gap_in - height)]
-        for left, bottom in corners:
-            if self.is_free((left, bottom, width, height)):
-                self.reserve((left, bottom, width, height))
-                self.text(left, bottom + height / 2, text, size_pt, halo=True, **style)
-                return True
-        return False
+        free = [box for corner in corners if self.is_free(box := (*corner, width, height))]
+        best = next((box for box in free if not self._hides_data(box)), None if shy or not free else free[0])
+        if best is not None:
+            self.reserve(best)
+            self.text(best[0], best[1] + height / 2, text, size_pt, halo=True, **style)
+        return best is not None
 
 
 def line_height_in(size_pt: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 import icegis
-from icegis.io import catalog
+from icegis.io import catalog, units
 from icegis.io.results import Result
 from icegis.maps import themes
 from icegis.maps.layers import MapLayer, main_layers
@@ -17,12 +17,13 @@ from icegis.maps.layers import MapLayer, main_layers
 #: Assumptions with these words change what a result may be used for, so they come before all else.
 _WEIGHTY = re.compile(r"simulated|synthetic|borrow|approximate|illustrative|unphysical", re.IGNORECASE)
 
-#: What the notice says of a result with an assumption that holds the word.
-_NOT_REAL = {
-    "simulated": "simulated weather",
-    "synthetic": "synthetic sample data",
-    "borrowed": "borrowed ice statistics",
-}
+#: What the notice says of a result with a caveat that holds the pattern.
+_NOT_REAL = {r"\bsynthetic\b(?![._-]\w)": "synthetic data", r"\bborrowed (for|from)\b": "borrowed ice statistics"}
+
+_CLAUSE_END = re.compile(r"(?<=[.;])\s+")
+
+#: A clause that only tells the analyst what to type.
+_ADVICE = re.compile(r"((to|for|if) [^,]+, )?(give|use|add|set|try|choose|pick)\b.* --[a-z]", re.IGNORECASE)
 
 MOST_STATES_NAMED = 4
 
@@ -32,23 +33,46 @@ SMALLEST_STATE_SHARE = 0.08
 
 def headline(result: Result) -> str:
     """What a result is, in a few words."""
+    if result.tool == "exposure" and "assets" in result.parts:
+        return _exposure_headline(themes.own_fields("assets", units.to_metric(result.frame("assets")).columns))
     return themes.HEADLINES.get(result.tool, result.label)
 
 
-def title(layers: Sequence[MapLayer], *, chosen_field: bool = False) -> str:
+def _exposure_headline(fields: Sequence[str]) -> str:
+    kinds = {"exposed_km": "Lines", "exposed_sites": "Sites", "exposed_km2": "Areas"}
+    present = [word for field, word in kinds.items() if field in fields]
+    assets = present[0] if len(present) == 1 else "Assets"
+    return f"{assets} in reach of damaging ice storms" if "t3plus" in fields else f"{assets} exposed to ice"
+
+
+def title(results: Sequence[Result], layers: Sequence[MapLayer], *, chosen_field: bool = False) -> str:
     """The headline of the top coloured layer's tool, or its legend's title if the user chose what it shows."""
     top = max(reversed(main_layers(layers)), key=lambda layer: layer.level)
     own = top.legend.title if top.legend else top.subject
-    if chosen_field and top.legend:
+    if (chosen_field and top.legend) or top.record.get("tool") not in themes.HEADLINES:
         return own
-    return themes.HEADLINES.get(top.record.get("tool", ""), own)
+    return headline(next(result for result in results if result.record is top.record))
 
 
 def notice(results: Sequence[Result]) -> str:
     """A plain statement if any of the data is not real or not local."""
-    assumed = " ".join(str(result.record.get("assumptions", "")) for result in results).lower()
-    not_real = listing([words for word, words in _NOT_REAL.items() if word in assumed])
-    return not_real and f"Based on {not_real}"
+    keys = [key for result in results for key in result.record.get("assumptions", ())]
+    said = " ".join(text for texts in caveats(results) for text in texts).lower()
+    not_real = ["simulated weather"] * any(key.startswith("simulated") for key in keys)
+    not_real += [words for pattern, words in _NOT_REAL.items() if re.search(pattern, said)]
+    return f"Based on {listing(not_real)}" if not_real else ""
+
+
+def for_readers(caveat: str) -> str:
+    """A caveat without its advice on options, which is of no use to someone who is handed the map."""
+    first, *others = _CLAUSE_END.split(caveat.replace("`", ""))
+    kept = first
+    for clause in others:
+        if not _ADVICE.match(clause):
+            kept += f" {clause[:1].upper() + clause[1:] if kept.endswith('.') else clause}"
+        elif kept.endswith(";"):
+            kept = kept[:-1] + "."
+    return kept
 
 
 def place(layers: Sequence[MapLayer]) -> str:
@@ -64,7 +88,7 @@ def place(layers: Sequence[MapLayer]) -> str:
         return ""
     if not 0 < len(main) <= MOST_STATES_NAMED:
         return f"Parts of {len(shares)} states"
-    return listing(main + ["nearby states"] * bool(shares[main].sum() < 0.97))
+    return listing(main + ["nearby states"] * bool(shares[main].sum() < 0.9))
 
 
 def listing(names: Sequence[str]) -> str:

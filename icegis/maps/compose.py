@@ -66,10 +66,11 @@ def drawn_parts(result: Result, fields: Sequence[str] = ()) -> list[str]:
 def surface(result: Result, fields: Sequence[str] = ()) -> Surface:
     """One band of a raster result."""
     wanted = [spelling for name in (*fields, *themes.THEMES) for spelling in _spellings(name)]
-    band, is_peak = result.band(wanted)
+    band, peak_of = result.band(wanted)
     values = band.to_numpy()
     legend = legend_for(str(band.name), extremes(values), themes.theme_for(str(band.name), band.attrs.get("units", "")))
-    subject = "Highest at any time" if is_peak else "" if result.record else result.label
+    over = dict.fromkeys("at any time" if name == "time" else "in any storm or member" for name in peak_of)
+    subject = f"Highest {', '.join(over)}" if over else "" if result.record else result.label
     return Surface(subject, legend, values, Grid.of(band), result.record)
 
 

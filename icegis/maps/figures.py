@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -28,11 +29,15 @@ POINTS_PER_MM = 72 / 25.4
 #: It ships with matplotlib, so a figure is laid out alike on every machine.
 FONT = "DejaVu Sans"
 
+#: A number stays on one line with its unit.
+_WORD = re.compile(r"\S*\d (?:in|mm|mi|km|sq mi|mph|m/s|MWh?|kV)(?:/h|²)?\b\S*|\S+")
+
 _STYLE = {
     "font.family": FONT,
     "font.size": 9,
     "text.color": palettes.INK,
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # hinted letters are wider than they were measured to be
     "axes.edgecolor": palettes.NONE_STROKE,
     "axes.labelcolor": palettes.MUTED,
     "axes.prop_cycle": cycler(color=(palettes.ACCENT, *palettes.CATEGORIES[1:])),
@@ -120,7 +125,7 @@ def _advance(letter: str, bold: bool) -> float:
 def wrap(text: str, width_in: float, size_pt: float, *, bold: bool = False, most_lines: int | None = None) -> list[str]:
     """Break text into lines that fit. Text that is cut short ends in an ellipsis."""
     lines: list[str] = []
-    for word in text.split():
+    for word in _WORD.findall(" ".join(text.split())):
         if lines and text_width_in(f"{lines[-1]} {word}", size_pt, bold=bold) <= width_in:
             lines[-1] += f" {word}"
         else:

@@ -35,6 +35,7 @@ SAMPLE_POINTS = 2000
 _CASED_LINE_MM = 0.5
 
 _CLEAR = (0, 0, 0, 0)
+_NO_DATA = ("No data", Symbol("fill", palettes.NO_DATA_LAND, 0.1))
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Surface:
 
     #: Surfaces lie under all features.
     level = 0
+    is_field = True
 
     @cached_property
     def _range(self) -> tuple[float, float]:
@@ -106,8 +108,7 @@ class Surface:
         canvas.image(np.array([*colours, _CLEAR], np.uint8)[self.legend.classify(pixels)])
         ends = self.legend.classify(self._range)
         entries = [(entry.label, class_symbol("fill", entry)) for entry in self.legend.between(ends)]
-        if np.isnan(pixels).any():
-            entries.append(("No data", Symbol("fill", palettes.NO_DATA_LAND, 0.1)))
+        entries += [_NO_DATA] * bool(np.isnan(pixels).any())
         return Key(self.legend.title, self.subject, tuple(entries))
 
 
@@ -141,6 +142,11 @@ class Features:
         dimension = int(dimensions(self.geometries).max(initial=0))
         return 1 if dimension == 2 and self.legend else 4 - dimension
 
+    @property
+    def is_field(self) -> bool:
+        """Whether it is a footprint of ice, beyond which the ice is unknown."""
+        return self.level == 1 and self.record.get("tool") == "footprint"
+
     def extent(self) -> Geometries:
         """The features that have a value, or all of them if none has."""
         if self.classes is None or (self.classes < 0).all():
@@ -163,6 +169,7 @@ class Features:
         rows, shapes = view.project(self.geometries)
         shapes = self._visible_at_scale(shapes)
         classes = np.zeros(len(rows), int) if self.classes is None else self.classes[rows]
+        canvas.protect(shapes[dimensions(shapes) < 2])
         counts = np.zeros(3)
         for dimension in (2, 1, 0):
             parts, owner = geodesy.single_parts(shapes, dimension)
@@ -207,6 +214,7 @@ class Features:
         entries = [(entry.label, class_symbol(kind, entry, len(self.geometries))) for entry in shown]
         if has_unknown:
             entries.append(("Unknown", unknown_symbol(kind)))
+        entries += [_NO_DATA] * self.is_field
         return Key(self.legend.title, self.subject, tuple(entries))
 
 

@@ -56,7 +56,7 @@ class Legend:
 
     def paler(self) -> Legend:
         """The same classes in lighter colours, for a backdrop."""
-        classes = (replace(entry, colour=palettes.tint(entry.colour, 0.45)) for entry in self.classes)
+        classes = (replace(entry, colour=palettes.tint(entry.colour, 0.35)) for entry in self.classes)
         return replace(self, classes=tuple(classes))
 
     def between(self, positions: NDArray[np.intp]) -> tuple[LegendClass, ...]:

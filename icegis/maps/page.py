@@ -13,6 +13,7 @@ from icegis.maps import basemap, furniture, palettes
 from icegis.maps.canvas import Box, Canvas, line_height_in
 from icegis.maps.figures import DPI, house_style, text_width_in, wrap
 from icegis.maps.layers import Features, Geometries, MapLayer, main_extent
+from icegis.maps.legends import Legend
 from icegis.maps.view import MARGIN, View
 
 #: Width and height in landscape.
@@ -78,7 +79,6 @@ def draw_page(layers: Sequence[MapLayer], page: Page) -> Figure:
     map_width = width - PANEL_IN - _GUTTER_IN
     view = View.around(extent, (map_width, top - bottom), page.crs, margin=page.extent_margin)
     keys = _draw_map(Canvas(figure, (left, bottom, map_width, top - bottom)), view, layers, page)
-    sheet.rectangle((left, bottom, map_width, top - bottom), stroke=palettes.MUTED, linewidth=1.2)
 
     panel_left = left + map_width + _GUTTER_IN
     if view.km_per_inch() <= INSET_KM_PER_INCH:
@@ -136,12 +136,12 @@ def _caveat_columns(caveats: Sequence[str], width_in: float) -> list[list[tuple[
 def _draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page) -> list[furniture.Key]:
     """Returns the legend's keys, the top layer's first."""
     ordered = sorted(layers, key=lambda layer: layer.level)
-    if any(layer.legend and layer.level > 2 for layer in ordered):
-        ordered = [_as_backdrop(layer) if layer.level <= 1 else layer for layer in ordered]
+    above = [layer.legend for layer in ordered if layer.legend and layer.level > 2]
+    ordered = [_as_backdrop(layer, above) if layer.level <= 1 else layer for layer in ordered]
     ground = basemap.Basemap(canvas, view)
-    ground.draw_land(under_raster=ordered[0].level == 0)
+    ground.draw_land(under_field=any(layer.is_field for layer in ordered))
     keys = [layer.draw(canvas, view, page.dpi) for layer in ordered if layer.level <= 1]
-    ground.draw_boundaries()
+    ground.draw_boundaries(under_lines=any(layer.level == 3 for layer in ordered))
     keys += [layer.draw(canvas, view, page.dpi) for layer in ordered if layer.level > 1]
     if page.focus is not None:
         _draw_focus(canvas, view, page.focus)
@@ -150,11 +150,15 @@ def _draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page
         if isinstance(layer, Features):
             layer.draw_labels(canvas, view)
     ground.draw_names()
+    canvas.rectangle((0, 0, canvas.width, canvas.height), stroke=palettes.MUTED, linewidth=0.6, clip_on=False)
     return keys[::-1]
 
 
-def _as_backdrop(layer: MapLayer) -> MapLayer:
-    return replace(layer, legend=layer.legend.paler()) if layer.legend else layer
+def _as_backdrop(layer: MapLayer, above: Sequence[Legend]) -> MapLayer:
+    """Paler under coloured lines and points, unless they share its classes and are there to be compared with it."""
+    if layer.legend is None or all(legend.classes == layer.legend.classes for legend in above):
+        return layer
+    return replace(layer, legend=layer.legend.paler())
 
 
 def _draw_focus(canvas: Canvas, view: View, focus: Geometries) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 
 Ramp = tuple[str, ...]
 
-ICE: Ramp = ("#d9ecf5", "#a9cfe8", "#82a9d9", "#7c7cc4", "#74489f", "#4a1766")
+ICE: Ramp = ("#b7d9ee", "#8dbbe3", "#7b98d5", "#7a71bd", "#70459c", "#471663")
+ICE_FROM_TRACE: Ramp = ("#d9eaf2", *ICE)
 LIKELIHOOD: Ramp = ("#e3f0bd", "#b3deb5", "#7cc4ba", "#4ba3ba", "#2d73a6", "#234380")
 HARM: Ramp = ("#f6c744", "#f39c31", "#e46e24", "#c73f22", "#98192b", "#520c24")
 BENEFIT: Ramp = ("#c5e59a", "#8bcb80", "#50a873", "#238067", "#0b4f4f")
@@ -24,6 +25,8 @@ CATEGORIES: Ramp = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc7
 
 NONE_FILL = "#fbfaf6"
 NONE_STROKE = "#a3abb3"
+NONE_LINE = "#7890a6"
+NONE_MARKER = "#d3d6d9"
 NO_DATA_LAND = "#dcdad3"
 UNKNOWN = "#8a8a8a"
 INK = "#1f2933"

@@ -29,11 +29,11 @@ def described_page(
     weighty, others = captions.caveats(results, warnings)
     main = [layer.record for layer in main_layers(layers)]
     return Page(
-        title=captions.title(layers, chosen_field=chosen_field),
+        title=captions.title(results, layers, chosen_field=chosen_field),
         subtitle=captions.place(layers),
         notice=captions.notice(results),
         findings=tuple(captions.findings([result for result in reversed(results) if result.record in main])),
-        caveats=(*weighty, *others),
+        caveats=tuple(dict.fromkeys(map(captions.for_readers, (*weighty, *others)))),
         sources=captions.sources(results),
     )
 

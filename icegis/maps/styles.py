@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -11,11 +12,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 import pandas as pd
 
-from icegis.io.units import metric_field, to_metric
+from icegis.io.units import MM_PER_INCH, metric_field, to_metric
 from icegis.maps import palettes
 from icegis.maps.legends import SMALLEST, Legend, LegendClass, legend_for
 from icegis.maps.symbols import Kind, Symbol, class_symbol, kinds_in, plain_symbol, unknown_symbol
 from icegis.maps.themes import Theme, default_field, theme_for
+from icegis.models import spia
 
 #: The oldest QGIS that the plugin supports; later ones read its styles unchanged.
 QGIS_VERSION = "3.22.0"
@@ -105,7 +107,9 @@ def layer_legend(frame: pd.DataFrame, field: str, values: np.ndarray | None = No
     theme = theme_for(field)
     if metric_field(field)[0] == "ice_min_mm":
         theme = _with_own_ranges(theme, to_metric(frame))
-    if theme.ramp in (palettes.ICE, palettes.LIKELIHOOD) and _kinds(frame) == ["line"]:
+    if metric_field(field)[0] == "ice_max_mm" and "ice_class" in frame:
+        theme = _with_own_classes(theme, frame["ice_class"])
+    if theme.ramp in (palettes.ICE, palettes.ICE_FROM_TRACE, palettes.LIKELIHOOD) and _kinds(frame) == ["line"]:
         theme = replace(theme, ramp=palettes.HARM)  # thin lines in pale blue would vanish
     return legend_for(field, values, theme)
 
@@ -122,6 +126,15 @@ def _with_own_ranges(theme: Theme, footprints: pd.DataFrame) -> Theme:
     nothing = names[0] if ranges.index[0] == 0 and len(names) > 1 else None
     edges = [edge - 1e-4 for edge in ranges.index[1:]]
     return replace(theme, edges=tuple(edges), names=tuple(names), nothing=nothing)
+
+
+def _with_own_classes(theme: Theme, labels: pd.Series) -> Theme:
+    """A theme with the edges that exposure was given. Lines were cut at those, so no others are true along them."""
+    inches = {float(text) for label in labels.dropna().unique() for text in re.findall(r"\d+\.\d+", str(label))}
+    if inches <= set(spia.ICE_EDGES_IN):
+        return theme
+    edges = tuple(edge * MM_PER_INCH for edge in sorted(inches))
+    return replace(theme, edges=edges, nothing=f"Under {theme.quantity.text(edges[0])}")
 
 
 def _kinds(frame: pd.DataFrame) -> list[Kind]:

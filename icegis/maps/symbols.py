@@ -17,6 +17,9 @@ Kind = Literal["fill", "line", "marker"]
 #: By a geometry's dimension.
 KINDS: tuple[Kind, ...] = ("marker", "line", "fill")
 
+#: Thinner lines would pass for county boundaries.
+_THINNEST_MM = 0.2
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -41,10 +44,11 @@ def class_symbol(kind: Kind, entry: LegendClass, features: int = 0) -> Symbol:
     """Worse classes are heavier as well as darker. A few features are drawn bold, and thousands fine."""
     if kind == "fill":
         return Symbol(kind, entry.colour, 0.1)
-    colour = palettes.NONE_STROKE if entry.empty else entry.colour
+    none = palettes.NONE_LINE if kind == "line" else palettes.NONE_MARKER
+    colour = none if entry.empty else entry.colour
     size_mm = 0.25 + 0.55 * entry.weight if kind == "line" else 1.3 + 1.9 * entry.weight
     boldness = np.interp(np.log10(max(features, 1)), [1, 2, 4], [2.0 if kind == "line" else 1.3, 1.1, 0.45])
-    return Symbol(kind, colour, size_mm * float(boldness))
+    return Symbol(kind, colour, max(size_mm * float(boldness), _THINNEST_MM))
 
 
 def unknown_symbol(kind: Kind) -> Symbol:

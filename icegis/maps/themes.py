@@ -9,6 +9,7 @@ from icegis.io.units import metric_field
 from icegis.maps import palettes, wording
 from icegis.models import spia
 
+TRACE_MM = 0.254
 ICE_EDGES_MM = tuple(spia.ICE_EDGES_MM)
 WIND_EDGES_MS = tuple(spia.WIND_EDGES_MS)
 
@@ -36,6 +37,11 @@ class Theme:
 
 def _ice(title: str, ramp: palettes.Ramp) -> Theme:
     return Theme(title, ramp, wording.ICE, ICE_EDGES_MM, nothing="Under 0.10 in")
+
+
+def _field_of_ice(title: str) -> Theme:
+    """Most real storms leave under 0.10 in nearly everywhere, and would be blank without a class for that."""
+    return Theme(title, palettes.ICE_FROM_TRACE, wording.ICE, (TRACE_MM, *ICE_EDGES_MM), nothing="Under 0.01 in")
 
 
 def _spia(title: str, ramp: palettes.Ramp) -> Theme:
@@ -66,7 +72,8 @@ def _yes_or_no(title: str, no: str, yes: str, ramp: palettes.Ramp = palettes.HAR
 
 #: Themes by metric field or band name. Where an output's layer is not in `LAYER_FIELDS`, the first match is drawn.
 THEMES: dict[str, Theme] = {
-    "radial_ice_mm": _ice("Radial ice", palettes.ICE),
+    "peak_radial_ice_mm": _field_of_ice("Radial ice"),
+    "radial_ice_mm": _field_of_ice("Radial ice"),
     "risk_usd": _dollars("Expected loss a year"),
     "risk_upper_usd": _dollars("Upper estimate of loss a year"),
     "risk_life_usd": _dollars("Expected loss a year, with lives and injuries"),
@@ -154,7 +161,7 @@ LAYER_SUBJECTS = {
     "corridors": "For each corridor",
     "buses": "At each bus",
     "counties": "In each county",
-    "reports": "As reported",
+    "reports": "At each reporting site",
     "events": "In each event at a station",
     "climatology": "At each station",
     "scenarios": "Where each storm begins",

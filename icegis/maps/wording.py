@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+#: A quarter inch is stored a hair under 6.35 mm, and should still round up.
+_NUDGE = 1 + 1e-9
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -47,6 +51,16 @@ class Quantity:
         """A metric value with the unit shown, such as `0.50 in`."""
         return self.bare(value) + (self.unit if math.isfinite(value) else "")
 
+    def column(self, values: Iterable[float]) -> list[str]:
+        """Texts with equal decimals, so that they line up; unless that would round one of them to nothing."""
+        values = list(values)
+        shown = [abs(value) / self.per_unit for value in values if math.isfinite(value) and value]
+        if self.decimals is None and shown and max(shown) < 100 * min(shown):
+            decimals = max(len(number(value).partition(".")[2]) for value in shown)
+            enough = max(2 - math.floor(math.log10(max(shown))), 1 - math.floor(math.log10(min(shown))), 0)
+            return list(map(replace(self, decimals=min(decimals, enough)).text, values))
+        return list(map(self.text, values))
+
     def span(self, lower: float, upper: float) -> str:
         """Words for the metric values from `lower` up to `upper`; either may be infinite."""
         ends = [end for end in (lower, upper) if math.isfinite(end)]
@@ -64,7 +78,7 @@ class Quantity:
         """The same values put another way."""
         if not self.metric_unit:
             return ""
-        return "–".join(number(end, 2) for end in ends) + self.metric_unit
+        return "–".join(number(end * _NUDGE, 2) for end in ends) + self.metric_unit
 
 
 class Rate(Quantity):

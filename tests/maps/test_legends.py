@@ -31,7 +31,7 @@ def cielab(colours, vision):
 
 
 @pytest.mark.parametrize("vision", VISIONS)
-@pytest.mark.parametrize("ramp", ["ICE", "LIKELIHOOD", "HARM", "BENEFIT", "NEUTRAL"])
+@pytest.mark.parametrize("ramp", ["ICE_FROM_TRACE", "LIKELIHOOD", "HARM", "BENEFIT", "NEUTRAL"])
 def test_ramps_darken_visibly_for_every_kind_of_vision(ramp, vision):
     lightness = cielab((palettes.NONE_FILL, *palettes.sample(getattr(palettes, ramp), 6)), vision)[:, 0]
     assert np.diff(lightness).max() < -5
@@ -43,7 +43,7 @@ def test_classes_on_either_side_of_break_even_differ(vision):
     assert np.linalg.norm(lab[:2, None] - lab[None, 2:], axis=-1).min() > 30
 
 
-@pytest.mark.parametrize(("field", "per_inch"), [("radial_ice_mm", 25.4), ("radial_ice_in", 1)])
+@pytest.mark.parametrize(("field", "per_inch"), [("ice_max_mm", 25.4), ("ice_max_in", 1)])
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
 def test_lower_bounds_of_ice_classes_are_inclusive(field, per_inch, dtype):
     inches = np.array([0, 0.099, 0.10, 0.249, 0.25, 0.50, 0.75, 1.00, 1.499, 1.50, 9, np.nan])

@@ -16,7 +16,7 @@ from PIL import Image
 import icegis
 from icegis.io.results import read_results
 from icegis.maps import captions, compose, palettes
-from icegis.maps.basemap import LAND
+from icegis.maps.basemap import ABROAD, LAND, WATER
 from icegis.maps.layers import main_extent
 from icegis.maps.locator import locator_png
 from icegis.maps.page import Page, draw_page
@@ -94,7 +94,31 @@ def test_the_page_says_what_it_shows_and_what_it_rests_on():
     for text in [*expected, record["findings"][0]]:
         assert text in words
     for assumption in record["assumptions"].values():
-        assert " ".join(assumption.split()) in re.sub(r"\s+", " ", words)
+        assert re.split(r"[.;] ", assumption)[0] in re.sub(r"\s+", " ", words)
+    assert "nearby states" not in words
+    assert "--regions" not in words
+
+
+@pytest.mark.parametrize(
+    ("caveat", "kept"),
+    [
+        ("One storm a year; give --storm-rate for a local rate.", "One storm a year."),
+        ("It is radial. For flat ice, add --ice-kind flat. It is `old`.", "It is radial. It is old."),
+        ("A is 0.5; give --a to change it; b is 2.", "A is 0.5. B is 2."),
+        ("Chances are per storm; a larger --storm-area lowers them.", None),
+        ("Give --wind, as none was found.", None),
+    ],
+)
+def test_only_advice_is_left_off_a_caveat(caveat, kept):
+    assert captions.for_readers(caveat) == (kept or caveat)
+
+
+def test_canada_is_land_and_the_great_lakes_are_not():
+    places = gpd.GeoDataFrame(geometry=shapely.points([-90, -74], [41, 49]), crs=4326)
+    figure = figure_of(places)
+    view = view_of(figure, places)
+    found = [commonest_colour(figure, view, lon, lat) for lon, lat in [(-80, 48), (-87, 47.7), (-81.9, 44.6)]]
+    assert found == [ABROAD, WATER, WATER]
 
 
 def test_caveats_that_do_not_fit_are_counted_and_the_weighty_ones_stay():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ from icegis.io import columns, units
 from icegis.io.results import Result, name_column
 from icegis.maps import grid_charts, palettes, wording
 from icegis.maps.figures import chart, house_style, shorten
+from icegis.maps.legends import Legend, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
+from icegis.maps.themes import Theme, own_fields, theme_for
+from icegis.models import hazard_classes, spia
 
 Charts = dict[str, Figure]
 """Each figure under a description that holds its numbers."""
@@ -23,6 +27,11 @@ MOST_PROJECTS = 12
 
 _WIDTH_IN = 7.0
 _LABEL_IN = 2.6
+_SIZES = {
+    "km": ("Length of line", wording.LENGTH),
+    "sites": ("Number of sites", wording.NUMBER),
+    "km2": ("Area", wording.AREA),
+}
 _GRID_TABLES = ("exceedance", "hourly", "hardening", "timeline", "days", "curve")
 
 
@@ -47,12 +56,34 @@ def _footprint(result: Result) -> Charts:
 
 
 def _exposure(result: Result) -> Charts:
+    """The tool's own totals by class, which are exact. Sorting whole assets by their worst ice would overstate it."""
+    if (layer := next((name for name in ("assets", "summary") if name in result.parts), None)) is None:
+        return {}
+    frame = _metric(result, layer)
+    frame = frame[own_fields(layer, frame.columns)]
+    edges_in = result.record.get("parameters", {}).get("classes_in") or spia.ICE_EDGES_IN
+    by_field = {
+        "ice_max_mm": hazard_classes.ice_classes(edges_in),
+        "spia_max": hazard_classes.level_classes(),
+        "t3plus": hazard_classes.likelihood_classes(),
+    }
     charts: Charts = {}
-    if "segments" in result.parts:
-        charts |= _by_class("Length of line", "segments", _metric(result, "segments"), "length_km", wording.LENGTH)
-    if "assets" in result.parts and "sites" in (assets := _metric(result, "assets")):
-        charts |= _by_class("Number of sites", "assets", assets, "sites", wording.NUMBER)
+    for unit, (what, quantity) in _SIZES.items():
+        for field, classes in by_field.items():
+            if {f"{name}_{unit}" for name in classes.names} <= set(frame.columns):
+                legend = legend_for(field, [], _theme_of(field, classes))
+                totals = [frame[f"{name}_{unit}"].sum() for name in ("unknown", *classes.names)]
+                charts |= _class_chart(what, legend, np.array(totals, float), quantity)
+                break
     return charts
+
+
+def _theme_of(field: str, classes: hazard_classes.Classes) -> Theme:
+    theme = theme_for(field)
+    if theme.names:
+        return theme
+    title = "Radial ice" if field == "ice_max_mm" else theme.title
+    return replace(theme, title=title, edges=classes.edges, nothing=f"Under {theme.quantity.text(classes.edges[0])}")
 
 
 def _risk(result: Result) -> Charts:
@@ -66,9 +97,15 @@ def _by_class(what: str, layer: str, frame: pd.DataFrame, amount: str, quantity:
         return {}
     legend = layer_legend(frame, field)
     positions = legend.classify(numeric(frame[field]))
-    unknown, *totals = np.bincount(positions + 1, np.nan_to_num(numeric(frame[amount])), len(legend.classes) + 1)
-    shown = legend.between(positions)
-    bars = [(entry.label, totals[legend.classes.index(entry)], entry.colour) for entry in shown]
+    totals = np.bincount(positions + 1, np.nan_to_num(numeric(frame[amount])), len(legend.classes) + 1)
+    return _class_chart(what, legend, totals, quantity)
+
+
+def _class_chart(what: str, legend: Legend, totals: np.ndarray, quantity: wording.Quantity) -> Charts:
+    """`totals` has the unknown amount first, and then one for each class."""
+    unknown, known = totals[0], totals[1:]
+    shown = legend.between(np.flatnonzero(known))
+    bars = [(entry.label, known[legend.classes.index(entry)], entry.colour) for entry in shown]
     bars += [("Unknown", unknown, palettes.UNKNOWN)] * bool(unknown)
     if len(bars) < 2:
         return {}
@@ -80,12 +117,12 @@ def _by_class(what: str, layer: str, frame: pd.DataFrame, amount: str, quantity:
     return {f"Chart. {title}. {words}.": figure}
 
 
-def _cost_against(benefit: str, benefit_words: str) -> Callable[[Result], Charts]:
+def _cost_against(cost: str, benefit: str, benefit_words: str) -> Callable[[Result], Charts]:
     def draw(result: Result) -> Charts:
         frame = result.frame(result.main)
-        if not {benefit, "investment_usd"} <= set(frame.columns):
+        if not {benefit, cost} <= set(frame.columns):
             return {}
-        top = frame.dropna(subset=[benefit, "investment_usd"]).nlargest(MOST_PROJECTS, benefit)
+        top = frame.dropna(subset=[benefit, cost]).nlargest(MOST_PROJECTS, benefit)
         if top.empty:
             return {}
         numbered = np.array([f"Row {row + 1}" for row in top.index], object)
@@ -94,7 +131,7 @@ def _cost_against(benefit: str, benefit_words: str) -> Callable[[Result], Charts
         figure, axes = _bar_chart(title, names, row_in=0.5)
         rows, style = np.arange(len(top)), {"quantity": wording.DOLLARS, "height": 0.38}
         _draw_bars(axes, rows - 0.2, top[benefit], color=palettes.ACCENT, label=benefit_words, **style)
-        _draw_bars(axes, rows + 0.2, top["investment_usd"], color=palettes.NEUTRAL[1], label="Cost", **style)
+        _draw_bars(axes, rows + 0.2, top[cost], color=palettes.NEUTRAL[1], label="Cost", **style)
         figure.legend(loc="outside lower right", ncols=2)
         return {f"Chart. {title}. The table above gives the figures.": figure}
 
@@ -126,6 +163,6 @@ _CHARTS: dict[str, Callable[[Result], Charts]] = {
     "footprint": _footprint,
     "exposure": _exposure,
     "risk": _risk,
-    "loss_avoidance": _cost_against("avoided_usd", "Losses avoided"),
-    "benefit_cost": _cost_against("benefit_usd", "Lifetime benefit"),
+    "loss_avoidance": _cost_against("investment_usd", "avoided_usd", "Losses avoided"),
+    "benefit_cost": _cost_against("total_cost_usd", "benefit_usd", "Lifetime benefit"),
 }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jinja2
@@ -21,7 +21,7 @@ from icegis.maps.layers import MapLayer
 from icegis.maps.page import Page, draw_page
 from icegis.maps.report import charts, rankings
 
-_MAP_PAGE = Page(size_in=(8.2, 5.0), margin_in=0.03, dpi=170)
+_MAP_PAGE = Page(size_in=(8.2, 4.7), margin_in=0.03, dpi=170)
 
 #: The summary on the first page gives so many of each result's findings; its section gives them all.
 FINDINGS_IN_SUMMARY = 2
@@ -66,8 +66,7 @@ def render(
 ) -> str:
     """The whole report. `record` is the report's own; `rows` is the length of each ranked table."""
     sections = _sections(results, rows)
-    weighty, _ = captions.caveats(results)
-    places = [section.place for section in sections if section.place]
+    places = {section.place for section in sections if section.place}
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("icegis.maps.report", "."),
         autoescape=True,
@@ -77,11 +76,11 @@ def render(
     )
     return environment.get_template("report.html").render(
         title="Ice-storm risk report" if title is None else title,
-        subtitle=max(places, key=places.count, default="") if subtitle is None else subtitle,
+        subtitle=(places.pop() if len(places) == 1 else "") if subtitle is None else subtitle,
         notice=captions.notice(results),
         sections=sections,
         findings_in_summary=FINDINGS_IN_SUMMARY if len(sections) > 1 else None,
-        weighty=weighty,
+        weighty=_weighty(sections),
         caveats=_caveats(sections),
         files=record["inputs"],
         version=icegis.__version__,
@@ -90,20 +89,36 @@ def render(
 
 
 def _sections(results: Sequence[Result], rows: int) -> list[Section]:
-    headings = [captions.headline(result) for result in results]
     fields = {_checksum(result): result for result in results if result.is_raster and _checksum(result)}
     sections = []
     with journal.progress("Writing the report", len(results)) as advance:
-        for result, heading in zip(results, headings, strict=True):
-            distinct = f"{heading}: {result.label}" if result.record and headings.count(heading) > 1 else heading
-            layers = _layers(result, fields)
+        for result in results:
+            heading, layers = captions.headline(result), _layers(result, fields)
             figures = charts.charts_of(result)
             pictures = [_picture(figure, "svg", words) for words, figure in figures.items()]
             place = captions.place(layers) if layers else ""
             tables = rankings.tables_of(result, rows)
-            sections.append(Section(distinct, result, place, _map(layers, distinct), tables, pictures))
+            sections.append(Section(heading, result, place, _map(layers, heading), tables, pictures))
             advance()
-    return sections
+    return [replace(section, heading=_distinct(section, sections)) for section in sections]
+
+
+def _distinct(section: Section, sections: Sequence[Section]) -> str:
+    """A heading, followed by its place or else its file if other sections have the same one."""
+    places = [other.place for other in sections if other.heading == section.heading]
+    if len(places) == 1 or not section.result.record:
+        return section.heading
+    by_place = all(places) and len(set(places)) == len(places)
+    return f"{section.heading}: {section.place if by_place else section.result.label}"
+
+
+def _weighty(sections: Sequence[Section]) -> dict[str, list[int]]:
+    """The caveats for the first page, each with the numbers of its sections."""
+    users: dict[str, list[int]] = {}
+    for number, section in enumerate(sections, start=1):
+        for text in dict.fromkeys(map(captions.for_readers, captions.caveats([section.result])[0])):
+            users.setdefault(text, []).append(number)
+    return users
 
 
 def _checksum(result: Result) -> str | None:
@@ -118,7 +133,9 @@ def _layers(result: Result, fields: dict[str | None, Result]) -> list[MapLayer]:
     layers = [layer for layer in compose.map_layers([result]) if len(layer.extent())]
     if layers and all(layer.level > 2 for layer in layers):
         used = [fields[entry["sha256"]] for entry in result.record.get("inputs", ()) if entry["sha256"] in fields]
-        layers[:0] = [compose.surface(field) for field in used[:1]]
+        under = [compose.surface(field) for field in used[:1]]
+        titles = {layer.legend.title for layer in layers if layer.legend}
+        layers[:0] = [surface for surface in under if surface.legend.title not in titles]
     return layers
 
 

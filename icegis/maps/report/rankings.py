@@ -116,7 +116,7 @@ RANKINGS: dict[str, tuple[Ranking, ...]] = {
             "projects",
             "Projects by benefit-cost ratio",
             ("bcr",),
-            ("chosen_measure", "investment_usd", "benefit_usd", "bcr", "bcr_low", "bcr_high", "selected"),
+            ("measure", "total_cost_usd", "benefit_usd", "bcr", "bcr_low", "bcr_high", "selected"),
             keep_zero=True,
         ),
     ),
@@ -142,8 +142,7 @@ HEADINGS = {
     "backup_used_days": "Days of backup",
     "bcr_high": "High",
     "bcr_low": "Low",
-    "benefit_usd": "Benefit",
-    "chosen_measure": "Measure",
+    "benefit_usd": "Lifetime benefit",
     "exposed_assets": "Assets exposed",
     "exposed_km": "Length exposed",
     "ice_50yr_mm": "50-year ice",
@@ -156,6 +155,7 @@ HEADINGS = {
     "t3plus": "Storms a year, SPIA 3+",
     "t4": "SPIA 4",
     "t5": "SPIA 5",
+    "total_cost_usd": "Lifetime cost",
     "unknown_km": "Length unknown",
 }
 
@@ -179,7 +179,8 @@ def _table(ranking: Ranking, frame: pd.DataFrame, rows: int) -> Table | None:
     is_grand_total = ranking.layer == "summary" and frame.columns[0] == "assets"
     if not order or is_grand_total:
         return None
-    keys = pd.DataFrame({name: numeric(frame[name]) for name in order})
+    # Single precision, so that rounding errors do not settle what the next field should.
+    keys = pd.DataFrame({name: numeric(frame[name]).astype(np.float32) for name in order})
     unknown = int(keys[order[0]].isna().sum())
     listed = keys if ranking.keep_zero else keys[keys[order[0]] > 0]
     top = listed.sort_values(order, ascending=False, kind="stable").index[:rows].to_numpy()
@@ -231,4 +232,4 @@ def _cells(frame: pd.DataFrame, field: str) -> Sequence[str]:
     values = numeric(frame[field])
     if field in _VERBATIM:
         return ["–" if np.isnan(value) else f"{value:.0f}" for value in values]
-    return list(map(theme_for(field.lower()).quantity.text, values))
+    return theme_for(field.lower()).quantity.column(values)
