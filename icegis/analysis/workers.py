@@ -10,6 +10,7 @@ import signal
 import tempfile
 import threading
 import uuid
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -111,9 +112,14 @@ def _cluster(address: str) -> Iterator[MapTasks]:
             "and give the address that it prints."
         ) from error
 
+    sent: list[Any] = []
+
     def map_tasks(function: Task, shared: Any, tasks: Iterable[Any]) -> Iterator[Any]:
-        # Scattered data dies with its worker. The result of a task is made again.
-        held = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+        if not sent or sent[0] is not shared:
+            # Scattered data dies with its worker. The result of a task is made again.
+            with warnings.catch_warnings(action="ignore", category=UserWarning):  # Dask would rather we scattered it
+                sent[:] = shared, client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+        held = sent[1]
         threads = sum(client.nthreads().values())
         return _in_order(lambda task: client.submit(function, held, task, pure=False), tasks, lambda: threads)
 

@@ -1,0 +1,1 @@
+"""Ice from gridded weather."""

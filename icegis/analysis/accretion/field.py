@@ -1,0 +1,82 @@
+"""One run of `accrete` on gridded weather, from the files to the maps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import rasterio.features
+import shapely
+import shapely.affinity
+import xarray as xr
+
+from icegis.analysis.accretion import summary, tiles
+from icegis.analysis.accretion.conditions import choose_method
+from icegis.errors import InputError
+from icegis.io import areas, sources
+from icegis.io.weather import ice_output, open_weather
+from icegis.spatial.grid import Grid
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from icegis.tools.options.icing import Icing
+    from icegis.tools.options.weather import WeatherReading
+
+
+class IceField:
+    """A run that has been checked and is ready to start."""
+
+    def __init__(self, job: tiles.Job, outline: GeoDataFrame | None, label: str) -> None:
+        self._job = job
+        self._label = label
+        self._inside = None if outline is None else _cells_in(outline, job.weather.grid, label)
+
+    def peaks(self) -> xr.Dataset:
+        """The maps of the storm's worst."""
+        return self._run(self._job, lambda *_: None)
+
+    def write_stack(
+        self, path: Path, system: str = "metric", record: Callable[[], dict[str, Any]] | None = None
+    ) -> None:
+        """Write every time step, and the maps, to NetCDF. `record` is called last, so that it holds the findings."""
+        job = replace(self._job, keeps_frames=True)
+        with ice_output.writing(path, job.weather, job.frame_units, job.tile_height, system) as stack:
+            stack.add_maps(self._run(job, stack.write))
+            if record:
+                stack.add_record(record())
+
+    def _run(self, job: tiles.Job, on_frame: tiles.OnFrame) -> xr.Dataset:
+        gathered = summary.Summary(job.weather.grid, len(job.weather.members), job.method.icing.conductor_mm)
+        for tile, peaks in tiles.run(job, on_frame):
+            gathered.add(tile.rows, peaks)
+        maps = gathered.maps()
+        summary.state_findings(maps, self._inside, self._label)
+        return maps
+
+
+@contextmanager
+def prepare(
+    given: Sequence[Any], area: Any, icing: Icing, reading: WeatherReading, scheduler: str | None = None
+) -> Iterator[IceField]:
+    """Open the weather round an area, as users name one, and settle the method."""
+    outline = None if area is None else areas.read_area(area)
+    with open_weather(given, reading, icing, None if outline is None else tuple(outline.total_bounds)) as weather:
+        job = tiles.Job(weather, choose_method(weather, icing, reading.wind_height_m), scheduler)
+        yield IceField(job, outline, sources.label(given[0]))
+
+
+def _cells_in(outline: GeoDataFrame, grid: Grid, label: str) -> np.ndarray:
+    shapes = [shape for shape in outline.geometry.to_crs(grid.crs) if np.isfinite(shapely.bounds(shape)).all()]
+    if grid.crs.is_geographic:  # a grid across the date line runs past 180°
+        shapes += [shapely.affinity.translate(shape, turn) for shape in shapes for turn in (-360, 360)]
+    inside = np.zeros(grid.shape, bool)
+    if shapes:
+        inside = rasterio.features.geometry_mask(shapes, grid.shape, grid.transform, all_touched=True, invert=True)
+    if not inside.any():
+        raise InputError(f"{label} does not reach --area. Check the area, or give weather that covers it.")
+    return inside

@@ -1,0 +1,99 @@
+"""The maps of a storm's worst, gathered tile by tile and member by member, and the findings drawn from them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyproj
+import xarray as xr
+
+from icegis import journal
+from icegis.errors import InputError
+from icegis.io import units
+from icegis.io.hazards import thickness
+from icegis.models import accretion, spia
+from icegis.models.hazard_classes import reaches
+from icegis.spatial.grid import LONLAT, Grid
+
+_LEVELS = range(1, len(spia.LEVEL_NAMES))
+_ICE_CHANCES = {
+    f"p_ice_{inches:.2f}in".replace(".", "p"): mm
+    for inches, mm in zip(spia.ICE_EDGES_IN, spia.ICE_EDGES_MM, strict=True)
+}
+_UNITS = {"radial_ice_mm": "mm", "wind_on_ice_ms": "m s-1", "ice_weight_kg_m": "kg m-1", "radial_ice_max_mm": "mm"}
+
+
+class Summary:
+    """Adds up the members' peaks. A cell that is unknown in one member is unknown in the summary.
+
+    Args:
+        grid: The cells.
+        members: How many members will be added.
+        conductor_mm: The diameter for which to give the weight of ice, if any.
+    """
+
+    def __init__(self, grid: Grid, members: int, conductor_mm: float | None) -> None:
+        self._grid, self._members, self._conductor_mm = grid, members, conductor_mm
+        self._sums: dict[str, np.ndarray] = {}
+
+    def add(self, rows: slice, peaks: np.ndarray) -> None:
+        """Take one member's thickest ice, strongest wind on ice and highest level in a band of rows."""
+        ice, wind, level = peaks
+        terms = {"radial_ice_mm": ice, "wind_on_ice_ms": wind, "spia": level}
+        if self._conductor_mm:
+            terms["ice_weight_kg_m"] = accretion.ice_weight_kg_m(ice, self._conductor_mm)
+        if self._members > 1:
+            terms |= {"iced": ice > 0, "radial_ice_max_mm": ice}
+            terms |= {name: reaches(ice, edge) + 0 * ice for name, edge in _ICE_CHANCES.items()}
+            terms |= {f"p_spia{each}": (level >= each) + 0 * level for each in _LEVELS}
+        for name, values in terms.items():
+            if name not in self._sums:
+                self._sums[name] = np.zeros(self._grid.shape, np.float32)
+            total = self._sums[name][rows]
+            (np.maximum if name == "radial_ice_max_mm" else np.add)(total, values, out=total)
+
+    def maps(self) -> xr.Dataset:
+        """The bands of the result."""
+        bands = dict(self._sums)
+        if self._members > 1:
+            journal.assume(
+                "ensemble",
+                f"The {self._members:,} members are equally likely. The ice is the mean of their peaks, which is "
+                "thinner and wider than any one storm's; the wind is the mean of those with ice; the SPIA level is "
+                "the highest that at least half reach.",
+            )
+            counts = {"wind_on_ice_ms": np.maximum(bands.pop("iced"), 1), "radial_ice_max_mm": 1}
+            bands = {name: total / counts.get(name, self._members) for name, total in bands.items()}
+            bands["spia"] = sum((bands[f"p_spia{each}"] >= 0.5 for each in _LEVELS), 0 * bands["spia"])
+        return self._grid.dataset(bands, _UNITS)
+
+
+def state_findings(maps: xr.Dataset, inside: np.ndarray | None, label: str) -> None:
+    """Say how bad it got in the cells `inside` the study area, and warn of what is unknown."""
+    grid, ice = Grid.of(maps), maps["radial_ice_mm"].to_numpy()
+    inside = np.ones(grid.shape, bool) if inside is None else inside
+    known = inside & ~np.isnan(ice)
+    if not known.any():
+        raise InputError(
+            f"{label}: every cell lacks a value that the ice needs at some time, so the ice is unknown everywhere. "
+            "Check the files for blank maps, and leave those times out with --start and --end."
+        )
+    if unknown := int(inside.sum() - known.sum()):
+        journal.warn(f"The ice is unknown in {unknown:,} of {inside.sum():,} cells, where the weather lacks values.")
+    row, column = np.unravel_index(np.argmax(np.where(known, ice, -1)), ice.shape)
+    thickest = float(ice[row, column])
+    if thickest == 0:
+        journal.finding("No ice forms in this weather.")
+        return
+    thickness.check_plausible("The result", np.array(thickest))
+    lon, lat = pyproj.Transformer.from_crs(grid.crs, LONLAT, always_xy=True).transform(grid.x[column], grid.y[row])
+    is_ensemble = "radial_ice_max_mm" in maps
+    journal.finding(
+        f"The {'members’ mean' if is_ensemble else 'thickest'} radial ice {'peaks at' if is_ensemble else 'is'} "
+        f"{thickest / units.MM_PER_INCH:.2f} in ({thickest:.1f} mm), near {abs(lat):.2f}° {'NS'[int(lat < 0)]}, "
+        f"{abs(lon):.2f}° {'EW'[int(lon < 0)]}."
+    )
+    if is_ensemble:
+        chance = np.fmax.reduce(maps["p_spia3"].to_numpy()[known], initial=0)
+        journal.finding(f"The chance of SPIA level 3 or worse is up to {chance:.0%}.")
+    elif level := int(np.fmax.reduce(maps["spia"].to_numpy()[known], initial=0)):
+        journal.finding(f"The highest SPIA level is {level}: {spia.LEVEL_NAMES[level].lower()}.")

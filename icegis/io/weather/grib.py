@@ -1,0 +1,199 @@
+"""Indexes and reads GRIB files with ecCodes."""
+
+from __future__ import annotations
+
+import calendar
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyproj
+import xarray as xr
+
+from icegis.errors import InputError, import_extra
+from icegis.io.weather import quantities
+from icegis.io.weather.fields import Field, Index, Variable, unreadable
+
+Spans = tuple[tuple[int, int], ...]
+"""The offset and length of each part of a file that makes up one field."""
+
+_PLAIN_TEMPLATES = (0, 1, 8, 11)  # a forecast or a member, at a time or over a window: no probabilities
+_NEAR_GROUND = (1, 103)  # the surface, and a height above it
+_BITMAP_AS_BEFORE = 254
+_MISSING = 1e30
+_AT_A_HEIGHT = {"u": "wind_east", "v": "wind_north", "t": "temperature"}
+
+
+@dataclass(frozen=True, eq=False)
+class GribStore:
+    """A GRIB file of edition 1 or 2."""
+
+    path: Path
+    label: str
+
+    def open(self) -> _OpenGrib:
+        return _OpenGrib(self)
+
+
+class _OpenGrib:
+    def __init__(self, store: GribStore) -> None:
+        self._store = store
+        self.codes = import_extra("eccodes", "grib", f"{store.label} is a GRIB file, and reading it")
+        try:
+            self.file = store.path.open("rb")
+        except OSError as error:
+            raise unreadable(store.label, "GRIB", error) from error
+
+    @contextmanager
+    def message(self, spans: Spans) -> Iterator[_Message]:
+        parts = [_bytes(self.file, *span) for span in spans]
+        if len(parts) > 1:
+            parts[0] = parts[0][:8] + (sum(map(len, parts)) + 4).to_bytes(8, "big")
+            parts.append(b"7777")
+        try:
+            handle = self.codes.codes_new_from_message(b"".join(parts))
+            try:
+                yield _Message(self.codes, handle)
+            finally:
+                self.codes.codes_release(handle)
+        except self.codes.GribInternalError as error:
+            raise unreadable(self._store.label, "GRIB", error) from error
+
+    def read(self, variable: Variable, key: Any, rows: slice, columns: slice) -> np.ndarray:
+        with self.message(key) as message:
+            return message.values()[rows, columns].astype(np.float32)
+
+    def close(self) -> None:
+        self.file.close()
+
+
+class _Message:
+    def __init__(self, codes: Any, handle: Any) -> None:
+        self._codes, self._handle = codes, handle
+
+    def __getitem__(self, key: str) -> Any:
+        return self._codes.codes_get(self._handle, key)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self[key] if self._codes.codes_is_defined(self._handle, key) else default
+
+    def array(self, key: str) -> np.ndarray:
+        return self._codes.codes_get_array(self._handle, key)
+
+    def shaped(self, values: np.ndarray) -> np.ndarray:
+        if self.get("jPointsAreConsecutive"):
+            return values.reshape(self["Ni"], self["Nj"]).T
+        return values.reshape(self["Nj"], self["Ni"])
+
+    def values(self) -> np.ndarray:
+        self._codes.codes_set(self._handle, "missingValue", _MISSING)  # past every plausible range, so unknown
+        values = self.shaped(self._codes.codes_get_values(self._handle))
+        if self.get("alternativeRowScanning"):
+            values[1::2] = values[1::2, ::-1]
+        return values
+
+    def times(self) -> tuple[int, int, int]:
+        """When the forecast began, and the start and end of the field's window."""
+        run = calendar.timegm([self[key] for key in ("year", "month", "day", "hour", "minute")] + [0])
+        self._codes.codes_set(self._handle, "stepUnits", "m")
+        start, end = (self._codes.codes_get(self._handle, key, int) for key in ("startStep", "endStep"))
+        return run, run + 60 * start, run + 60 * end
+
+
+def _bytes(file: BinaryIO, offset: int, length: int) -> bytes:
+    file.seek(offset)
+    return file.read(length)
+
+
+def scan(store: GribStore, index: Index) -> None:
+    """Add the fields near the ground to the index, without unpacking any."""
+    opened = store.open()
+    variables: dict[tuple[Any, ...], Variable] = {}
+    try:
+        for spans in _all_spans(opened.file, store.label):
+            with opened.message(spans) as message:
+                if field := _field(store, message, spans, variables, index):
+                    index.fields.append(field)
+    finally:
+        opened.close()
+
+
+def _all_spans(file: BinaryIO, label: str) -> Iterator[Spans]:
+    """Walk a file by its lengths. NCEP packs both wind components into one message, and each is given apart."""
+    offset = 0
+    while head := _bytes(file, offset, 4096):
+        if (skip := head.find(b"GRIB")) != 0:  # padding, or a bulletin's heading
+            offset += skip if skip > 0 else max(len(head) - 3, 1)
+            continue
+        is_first_edition = head[7:8] == b"\x01"
+        length = int.from_bytes(head[4:7] if is_first_edition else head[8:16], "big")
+        if not 16 < length < 2**40 or _bytes(file, offset + length - 4, 4) != b"7777":
+            raise unreadable(label, "GRIB", f"the message at byte {offset:,} has no end")
+        if is_first_edition:
+            yield ((offset, length),)
+        elif head[6] == 0:  # meteorology
+            yield from _spans_in(file, offset, length, label)
+        offset += length
+
+
+def _spans_in(file: BinaryIO, start: int, length: int, label: str) -> Iterator[Spans]:
+    sections, offset, is_wanted = {0: (start, 16)}, start + 16, False
+    while offset < start + length - 4:
+        head = _bytes(file, offset, 23)
+        size, number = int.from_bytes(head[:4], "big"), head[4]
+        if not 5 <= size <= start + length - 4 - offset or not 1 <= number <= 7:
+            raise unreadable(label, "GRIB", f"the message at byte {start:,} is garbled")
+        if not (number == 6 and head[5] == _BITMAP_AS_BEFORE):
+            sections[number] = offset, size
+        if number == 4:
+            is_wanted = int.from_bytes(head[7:9], "big") in _PLAIN_TEMPLATES and head[22] in _NEAR_GROUND
+        if number == 7 and is_wanted:
+            yield tuple(sections[each] for each in sorted(sections))
+        offset += size
+
+
+def _field(
+    store: GribStore, message: _Message, spans: Spans, variables: dict[tuple[Any, ...], Variable], index: Index
+) -> Field | None:
+    level, timing, name = message["typeOfLevel"], message["stepType"], message["shortName"]
+    if level not in ("surface", "heightAboveGround") or timing not in ("instant", "accum", "avg"):
+        return None
+    is_raised = level == "heightAboveGround"
+    role = index.role_of(name)
+    if role is None and is_raised and _AT_A_HEIGHT.get(name) not in index.chosen:
+        role = _AT_A_HEIGHT.get(name)
+    if role is None:
+        return None
+    run, start, end = message.times()
+    if timing != "instant" and start == end and (end == run or message["edition"] > 1):
+        return None  # the empty window at the start of a forecast
+    height_m = float(message["level"]) if is_raised else quantities.height_in(name)
+    kind = name, height_m, message["units"], message["md5GridSection"]
+    if kind not in variables:
+        if message["gridType"].startswith(("reduced", "sh", "unstructured", "healpix")):
+            raise InputError(
+                f"{store.label} is on a {message['gridType']} grid, which has no rows and columns. "
+                "Download it on a regular grid of latitude and longitude."
+            )
+        sizes = {"y": message["Nj"], "x": message["Ni"]}
+        layout = index.layouts.of(kind[-1], sizes, lambda: _frame(message), store.label)
+        along_grid = bool(message.get("uvRelativeToGrid")) and not message["gridType"].startswith("regular")
+        variables[kind] = Variable(store, name, role, message["units"], layout, "", height_m, along_grid)
+    return Field(variables[kind], spans, end, start if start < end else None, message.get("number"), run)
+
+
+def _frame(message: _Message) -> xr.Dataset:
+    """The coordinates of a message's grid."""
+    if message["gridType"] not in ("lambert", "polar_stereographic", "mercator"):
+        lon, lat = (message.shaped(message.array(key)) for key in ("longitudes", "latitudes"))
+        return xr.Dataset(coords={"lon": (("y", "x"), lon), "lat": (("y", "x"), lat)})
+    crs = pyproj.CRS(message["projString"])
+    first = message["longitudeOfFirstGridPointInDegrees"], message["latitudeOfFirstGridPointInDegrees"]
+    x, y = pyproj.Proj(crs)(*first)
+    across = (message.get("DxInMetres") or message["DiInMetres"]) * (-1 if message["iScansNegatively"] else 1)
+    up = (message.get("DyInMetres") or message["DjInMetres"]) * (1 if message["jScansPositively"] else -1)
+    axes = {"x": x + across * np.arange(message["Ni"]), "y": y + up * np.arange(message["Nj"])}
+    return xr.Dataset(coords=axes).rio.write_crs(crs)

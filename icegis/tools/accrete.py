@@ -1,0 +1,108 @@
+"""Turn weather grids or station records into radial ice."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+from icegis.errors import InputError, OutputError
+from icegis.io import sources
+from icegis.tools.framework import ADVANCED, Area, Destination, Files, Writes, tool
+from icegis.tools.options.icing import Icing
+from icegis.tools.options.stations import StationReading
+from icegis.tools.options.weather import WeatherReading
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+_GRID_FORMATS = ("tif", "nc")
+
+
+@tool(
+    title="Ice from weather",
+    group="Weather",
+    writes=Writes((*_GRID_FORMATS, "gpkg", "geojson", "csv", "xlsx"), layers=("events",)),
+)
+def accrete(
+    weather: Files,
+    *,
+    area: Area | None = None,
+    icing: Icing,
+    reading: WeatherReading,
+    stations: Annotated[StationReading, ADVANCED],
+    scheduler: Annotated[str, ADVANCED] | None = None,
+    out: Destination,
+) -> xr.Dataset | pd.DataFrame:
+    """Work out the radial ice that freezing rain leaves on wires, from weather grids or station records.
+
+    Grids give a .tif with the thickest ice, the strongest wind while there was ice and the highest SPIA level, or a
+    .nc that also holds every time step. An ensemble adds the chance of each ice class and level. Station records give
+    a layer of events (.gpkg, .geojson, .csv or .xlsx), with modelled ice beside any that was measured.
+
+    Read the log: it says which variables were used, and what time each precipitation value was taken to cover.
+
+    Args:
+        weather: NetCDF, GRIB or Zarr weather (ERA5, ERA5-Land, MERRA-2, HRRR, NAM, GFS, or a simulated storm), in any
+            number of files, folders or zip files; or station records.
+        area: Read only the weather round this: states (NE,KS), county FIPS codes, west,south,east,north or polygons.
+        scheduler: The address of a Dask scheduler to run grids on. Its workers must see the same files.
+
+    Returns:
+        The maps of the peaks; the time stack, if the output is a .nc file; or the events at stations.
+    """
+    from icegis.io.weather import is_gridded
+
+    grids = [source for source in weather if is_gridded(source)]
+    if grids and len(grids) < len(weather):
+        other = next(source for source in weather if not is_gridded(source))
+        raise InputError(
+            f"{sources.label(grids[0])} is a grid and {sources.label(other)} is not. "
+            "Run grids and station records apart."
+        )
+    if not grids:
+        _refuse_changed(reading, "weather grids")
+        if scheduler:
+            raise InputError("--scheduler is for weather grids only. Leave it out.")
+        return _events(weather, area, icing, stations, out)
+    _refuse_changed(stations, "station records")
+    if out.format not in (None, *_GRID_FORMATS):
+        raise OutputError(f"{out.path}: weather grids give a raster. End the name in .tif, or .nc for every time step.")
+    return _field(weather, area, icing, reading, scheduler, out)
+
+
+def _refuse_changed(options: Any, meant_for: str) -> None:
+    """Refuse an option that this kind of weather would ignore."""
+    usual = asdict(type(options)())
+    for name, default in usual.items():
+        value = getattr(options, name)
+        if value is not None and (default is None or value != default):
+            raise InputError(f"--{name.replace('_', '-')} is for {meant_for} only. Leave it out.")
+
+
+def _events(weather: list[Any], area: Any, icing: Icing, stations: StationReading, out: Destination) -> pd.DataFrame:
+    from icegis.analysis.station_events import accrete_stations
+
+    if out.format in _GRID_FORMATS:
+        raise OutputError(
+            f"{out.path}: {sources.label(weather[0])} is not NetCDF, GRIB or Zarr, and station records give a layer "
+            "of events. End the name in .gpkg or .csv; `icegis interpolate` makes a raster of that."
+        )
+    return out.layers(accrete_stations(weather, icing, stations, area))
+
+
+def _field(
+    weather: list[Any], area: Any, icing: Icing, reading: WeatherReading, scheduler: str | None, out: Destination
+) -> xr.Dataset:
+    import xarray as xr
+
+    from icegis.analysis.accretion.field import prepare
+
+    with prepare(weather, area, icing, reading, scheduler) as field:
+        if out.format != "nc":
+            return out.raster(field.peaks())
+        with out.file() as temporary:
+            field.write_stack(temporary, out.units, out.record)
+    # A closed dataset opens its file again when values are asked for, and meanwhile lets it be replaced.
+    with xr.open_dataset(out.path) as written:
+        return written
