@@ -4,6 +4,7 @@ Each message goes to the current listener at once. Warnings, assumptions and fin
 record that every output carries.
 """
 
+import inspect
 import logging
 import warnings
 from collections.abc import Callable, Iterator
@@ -30,7 +31,7 @@ class Listener:
     def message(self, kind: str, text: str) -> None:
         """Take a note, warning, assumption or finding."""
         if kind == "warning":
-            warnings.warn(text, IcegisWarning, stacklevel=4)
+            warnings.warn(text, IcegisWarning, stacklevel=_depth_of_caller())
         else:
             logging.getLogger("icegis").info("%s: %s", kind, text)
 
@@ -43,6 +44,14 @@ class Listener:
     def output(self, path: Path, kind: str, layer: str | None) -> None:
         """Learn that a raster, vector, table or other file has been written."""
         logging.getLogger("icegis").info("wrote %s", path if layer is None else f"{path}:{layer}")
+
+
+def _depth_of_caller() -> int:
+    """How many frames up the user's own code is, so that a warning points at their line."""
+    frame, depth = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("icegis", "contextlib"):
+        frame, depth = frame.f_back, depth + 1
+    return depth
 
 
 _PYTHON_LISTENER = Listener()

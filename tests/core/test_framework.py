@@ -4,8 +4,10 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
+import icegis
 from icegis import InputError, OutputError
 from icegis.io.records import read_record
 from icegis.tools import registry
@@ -110,3 +112,9 @@ def test_no_help_loads_a_gis_library():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert all(registry.command(name)[0] in done.stdout for name in registry.names())
+
+
+def test_a_warning_points_at_the_callers_line():
+    with pytest.warns(icegis.IcegisWarning, match="no usable location") as caught:
+        icegis.risk(pd.DataFrame({"lon": [-96.7, None], "lat": [40.8, None]}))
+    assert {warning.filename for warning in caught if warning.category is icegis.IcegisWarning} == {__file__}
