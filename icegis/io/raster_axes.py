@@ -28,7 +28,8 @@ def regular(source: xr.Dataset | xr.DataArray, label: str) -> tuple[xr.Dataset, 
     lon, lat = _axis(dataset, _LONGITUDE), _axis(dataset, _LATITUDE)
     has_plane = x is not None and y is not None and x.ndim == y.ndim == 1
     if lon is not None and lat is not None and not (has_plane and crs):
-        crs = crs if crs and pyproj.CRS.from_user_input(crs).is_geographic else LONLAT
+        stated = pyproj.CRS.from_user_input(crs or LONLAT)
+        crs = crs if crs and stated.is_geographic and not stated.is_derived else LONLAT  # not a rotated pole's
         if lon.ndim == 2:
             dataset, lon, lat = _from_2d(dataset, lon, lat, label)
         x, y = lon, lat
@@ -143,6 +144,13 @@ def _from_2d(
     )
 
 
+def stored_peaks(fields: xr.Dataset) -> xr.Dataset:
+    """The maps that `accrete` keeps beside its time stack, under their plain names. Other fields stay as they are."""
+    if not any(str(name).startswith("peak_radial_ice_") for name in fields):
+        return fields
+    return xr.Dataset({str(name).removeprefix("peak_"): field for name, field in fields.items() if field.ndim == 2})
+
+
 def single_field(band: xr.DataArray, label: str) -> xr.DataArray:
     """Reduce a variable to rows and columns. A stack of ice over time gives its peak; other stacks are refused."""
     band = band.squeeze([dim for dim in band.dims if dim not in ("y", "x") and band.sizes[dim] == 1])
@@ -151,7 +159,7 @@ def single_field(band: xr.DataArray, label: str) -> xr.DataArray:
         journal.note(f"{label}: {band.name} is taken at its peak over {band.sizes['time']:,} time steps.")
         peak = band.isel(time=0).to_numpy()
         for step in range(1, band.sizes["time"]):
-            peak = np.fmax(peak, band.isel(time=step).to_numpy())
+            peak = np.maximum(peak, band.isel(time=step).to_numpy())
         band = band.isel(time=0).copy(data=peak)
     elif extra:
         raise InputError(

@@ -46,7 +46,7 @@ def is_raster(source: Any) -> bool:
 
 
 def read_raster(
-    source: Any, *, input_crs: Any = None, bounds: Bounds | None = None, bands: Sequence[str] = ()
+    source: Any, *, input_crs: Any = None, bounds: Bounds | None = None, bands: Sequence[str] = (), label: str = ""
 ) -> xr.Dataset:
     """Read a raster as a dataset with dimensions y and x, a float variable a band, and longitudes from -180 to 180.
 
@@ -57,8 +57,9 @@ def read_raster(
         input_crs: The CRS of a source that states none.
         bounds: West, south, east and north in degrees. Only the cells near them are read, and at least one.
         bands: The bands to read if any of them is there. Otherwise all are read.
+        label: The source's name in messages, if not its own.
     """
-    label = sources.label(source)
+    label = label or sources.label(source)
     if isinstance(source, xr.Dataset | xr.DataArray):
         return _load(_from_xarray(source, label), label, None, input_crs, bounds, bands, source)
     if not sources.is_path(source):
@@ -107,6 +108,7 @@ def _from_gdal(file: rasterio.DatasetReader, path: Path) -> _Stored:
 
 def _from_xarray(source: xr.Dataset | xr.DataArray, label: str) -> _Stored:
     dataset, crs, transform = raster_axes.regular(source, label)
+    dataset = raster_axes.stored_peaks(dataset)
 
     def read(name: str, rows: slice, across: slice) -> NDArray[Any]:
         band = raster_axes.single_field(dataset[name].isel(y=rows, x=across), label)

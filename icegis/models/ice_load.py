@@ -34,7 +34,7 @@ class IceLoad:
     def grow(self, cells: NDArray[np.intp], growth_mm: Floats, minute: int) -> None:
         """Add ice to some cells, which are numbered row by row."""
         if len(cells):
-            self.radial_mm.ravel()[cells] += growth_mm
+            np.add.at(self.radial_mm.ravel(), cells, growth_mm.astype(np.float32, copy=False))
             self._grew_at.ravel()[cells] = minute
             self._oldest = self._oldest if self.has_ice else minute
             self.has_ice = True

@@ -90,6 +90,31 @@ def test_a_stack_of_ice_gives_its_peak_and_other_stacks_are_refused():
         read_raster(stack.rename("precipitation"))
 
 
+def test_a_cell_that_is_unknown_at_any_time_has_no_peak():
+    stack = xr.concat([field().fillna(0) * 0, field()], "time")
+    assert_clean(read_raster(stack.rename("radial_ice_mm")))
+
+
+def test_the_maps_beside_a_time_stack_are_read_in_its_place():
+    over_time = xr.concat([field() * 0] * 2, "time")
+    stack = xr.Dataset({"radial_ice_mm": over_time, "wind_ms": over_time, "peak_radial_ice_mm": field()})
+    assert list(read_raster(stack)) == ["radial_ice_mm"]
+    assert_clean(read_raster(stack))
+
+
+def test_true_longitudes_are_not_taken_for_those_of_a_rotated_pole():
+    pole = {"grid_north_pole_latitude": 42.5, "grid_north_pole_longitude": 83.0}
+    lon, lat = np.meshgrid(LON, LAT)
+    coordinates = {"lon": (("rlat", "rlon"), lon), "lat": (("rlat", "rlon"), lat)}
+    coordinates["spatial_ref"] = ((), 0, {"grid_mapping_name": "rotated_latitude_longitude", **pole})
+    assert read_raster(xr.Dataset({"ice": (("rlat", "rlon"), ICE)}, coordinates)).rio.crs.to_epsg() == 4326
+
+
+def test_a_source_can_be_given_another_name_for_messages():
+    with pytest.raises(InputError, match=r"^rain\.nc is not a grid"):
+        read_raster(xr.Dataset({"ice": ("cell", [1.0])}), label="rain.nc")
+
+
 def test_bad_rasters_are_refused(tmp_path):
     with pytest.raises(InputError, match="--input-crs"):
         read_raster(tif(tmp_path / "a.tif", ICE, Affine(1000, 0, 5e5, 0, -1000, 4e6), crs=None))

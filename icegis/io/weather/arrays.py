@@ -289,8 +289,6 @@ def _layout(store: ArrayStore, dataset: xr.Dataset, array: xr.DataArray, plane: 
     }
     named = array.attrs.get("grid_mapping") or array.encoding.get("grid_mapping") or "spatial_ref"
     mapping = dataset.variables[named].attrs if named in dataset.variables else {}
-    if mapping.get("grid_mapping_name") == "rotated_latitude_longitude":
-        mapping = {}  # its true longitudes and latitudes place it
     digest = hashlib.sha256(repr((plane, [array.sizes[dim] for dim in plane], mapping)).encode())
     for each in places.values():
         stride = max(math.isqrt(each.size) // 16, 1) if each.ndim == 2 else 1

@@ -10,8 +10,8 @@ import numpy as np
 import pyproj
 import xarray as xr
 
-from icegis.errors import InputError, LimitError
-from icegis.io import rasters, sources
+from icegis.errors import LimitError
+from icegis.io import rasters
 from icegis.spatial.grid import LONLAT, Grid
 
 MAX_STORED_CELLS = 100_000_000
@@ -101,10 +101,7 @@ class Layouts:
             )
         # A raster of cell numbers goes through the reader that turns, wraps and crops every other raster.
         numbered = frame().assign(cell=(tuple(sizes), np.arange(height * width, dtype=np.int32).reshape(height, width)))
-        try:
-            placed = rasters.read_raster(numbered, input_crs=self._input_crs, bounds=self._bounds, bands=["cell"])
-        except InputError as error:
-            raise type(error)(str(error).replace(sources.label(numbered), label)) from error
+        placed = rasters.read_raster(numbered, input_crs=self._input_crs, bounds=self._bounds, label=label)
         grid, cells = Grid.of(placed), placed["cell"].to_numpy()
         if cells.size > MAX_CELLS:
             raise LimitError(f"{label} has {cells.size:,} cells; the limit is {MAX_CELLS:,}. Give a smaller --area.")

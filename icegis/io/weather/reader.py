@@ -59,7 +59,7 @@ class Reader:
     def values(self, field: Field, part: Part = WHOLE) -> np.ndarray:
         """Part of a map in our unit, with NaN for whatever cannot be a real value. Do not write to it."""
         scale, offset, _ = field.variable.conversion
-        values = self.stored(field)[part].astype(np.float32, copy=False)
+        values = np.ascontiguousarray(self.stored(field)[part], np.float32)
         if scale != 1:
             with np.errstate(over="ignore"):
                 values = values * np.float32(scale)
