@@ -14,8 +14,10 @@ from icegis import journal
 from icegis.errors import InputError, LimitError
 from icegis.io import rasters, sources, units
 from icegis.io.hazards import thickness
+from icegis.io.hazards.fields import read_field
+from icegis.io.weather.files import is_gridded
+from icegis.io.weather.layout import Layouts
 from icegis.spatial import geodesy
-from icegis.spatial.grid import Grid
 
 if TYPE_CHECKING:
     from icegis.tools.options.grid import StormReading
@@ -60,8 +62,12 @@ class IceStack:
 
 def is_weather(source: Any, reading: StormReading) -> bool:
     """Whether a source has yet to be turned into ice."""
+    if not is_gridded(source):
+        raise InputError(
+            f"{sources.label(source)} is not a grid of weather or ice. Make one with storm, accrete or interpolate."
+        )
     if not rasters.is_raster(source):
-        return sources.is_path(source) and sources.split(source)[0].suffix.lower() not in rasters.SUFFIXES
+        return True
     with _opened(source) as dataset:
         if dataset is None or reading.ice_field or reading.ice_units:
             return False
@@ -113,7 +119,7 @@ def _time_of(data: xr.Dataset | xr.DataArray) -> str | None:
 def _stacked_ice(dataset: xr.Dataset, reading: StormReading, label: str) -> str | None:
     """The variable that holds ice at several times, if there is one."""
     stacked = [str(name) for name, field in dataset.data_vars.items() if field.ndim > 2 and _time_of(field)]
-    stacked = [name for name in stacked if dataset.sizes[_time_of(dataset[name])] > 1]
+    stacked = [name for name in stacked if _has_length(dataset, str(_time_of(dataset[name])), reading)]
     if reading.ice_field:
         return next((name for name in stacked if name.lower() == reading.ice_field.lower()), None)
     names = thickness.named_for_ice(stacked) or (stacked if reading.ice_units else [])
@@ -122,11 +128,22 @@ def _stacked_ice(dataset: xr.Dataset, reading: StormReading, label: str) -> str 
     return names[0] if names else None
 
 
+def _has_length(dataset: xr.Dataset, time: str, reading: StormReading) -> bool:
+    """One step is a stack only if the file says when it began, and the user does not say how long it lasts."""
+    return dataset.sizes[time] > 1 or (_start(dataset, time) is not None and reading.ice_hours is None)
+
+
+def _start(dataset: xr.Dataset, time: str) -> np.datetime64 | None:
+    bounds = dataset[time].attrs.get("bounds") or dataset[time].encoding.get("bounds")
+    if bounds not in dataset.variables or dataset[bounds].dtype.kind != "M":
+        return None
+    start = dataset[bounds].values.min()
+    return start if start < dataset[time].values.min() else None
+
+
 def _single_map(
     source: Any, reading: StormReading, lon: np.ndarray, lat: np.ndarray, label: str, input_crs: Any
 ) -> IceStack:
-    from icegis.io.hazards.fields import read_field
-
     field = read_field(source, reading, _bounds(lon, lat), input_crs)
     if "ice_mm" not in field.values:
         raise InputError(f"{label} holds no ice thickness. Give the output of storm, accrete or interpolate.")
@@ -136,7 +153,8 @@ def _single_map(
             "Say how long that is with --ice-hours, or give the .nc output of accrete."
         )
     journal.assume("ice_hours", f"The ice of {label} stays on the lines, unchanged, for {reading.ice_hours:,} hours.")
-    ice_mm = _at(field.grid, field.values["ice_mm"], lon, lat)[np.newaxis]
+    rows, across, inside = field.grid.cells(*geodesy.project(lon, lat, geodesy.LONLAT, field.grid.crs))
+    ice_mm = np.where(inside, field.values["ice_mm"][rows, across], np.nan).astype(float)[np.newaxis]
     return IceStack(label, np.array([float(reading.ice_hours)]), 1, (), lambda step, names: {"ice": ice_mm})
 
 
@@ -144,16 +162,12 @@ def _bounds(lon: np.ndarray, lat: np.ndarray) -> rasters.Bounds:
     return lon.min(), lat.min(), lon.max(), lat.max()
 
 
-def _at(grid: Grid, values: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    rows, across, inside = grid.cells(*geodesy.project(lon, lat, geodesy.LONLAT, grid.crs))
-    return np.where(inside, values[rows, across], np.nan)
-
-
 def _stack(
     dataset: xr.Dataset, name: str, reading: StormReading, lon: np.ndarray, lat: np.ndarray, label: str, input_crs: Any
 ) -> IceStack:
     time = str(_time_of(dataset[name]))
-    dataset = dataset.squeeze([dim for dim in dataset[name].dims if dataset.sizes[dim] == 1 and dim not in _PLANE])
+    single = [dim for dim in dataset[name].dims if dataset.sizes[dim] == 1 and dim not in (time, *_PLANE)]
+    dataset = dataset.squeeze(single)
     order, ends_h, start = _steps(dataset, time, label)
     others = [dim for dim in dataset[name].dims if dim != time]
     member = [dim for dim in others if str(dim).lower() in _MEMBER]
@@ -197,11 +211,9 @@ def _steps(dataset: xr.Dataset, time: str, label: str) -> tuple[np.ndarray, np.n
     lengths = np.diff(ends) / _HOUR
     if not (lengths > 0).all():
         raise InputError(f"{label} has a repeated or missing time. Keep one step for each time.")
-    bounds = dataset[time].attrs.get("bounds") or dataset[time].encoding.get("bounds")
-    start = dataset[bounds].values.min() if bounds in dataset.variables else ends[0]
-    if not (np.issubdtype(start.dtype, np.datetime64) and start < ends[0]):
+    if (start := _start(dataset, time)) is None:
         start = ends[0] - (ends[1] - ends[0])
-    if lengths.max() > 1.5 * np.median(lengths):
+    if lengths.size and lengths.max() > 1.5 * np.median(lengths):
         journal.warn(f"{label} has steps of up to {lengths.max():,.4g} hours. The ice changes evenly across each.")
     ends_h = ((ends - start) / _HOUR).round(6)
     if ends_h[-1] > MOST_HOURS:
@@ -212,24 +224,14 @@ def _steps(dataset: xr.Dataset, time: str, label: str) -> tuple[np.ndarray, np.n
 def _cells(
     dataset: xr.Dataset, name: str, plane: list[Any], lon: np.ndarray, lat: np.ndarray, label: str, input_crs: Any
 ) -> tuple[dict[Any, slice], np.ndarray, np.ndarray, np.ndarray]:
-    """The stored window that holds the places, their rows and columns in it, and whether they are on the grid.
-
-    The raster reader is handed a map of cell numbers, so a stack may have any layout that a single map may.
-    """
-    ice = dataset[name]
-    shape = tuple(dataset.sizes[dim] for dim in plane)
-    mapping = ice.attrs.get("grid_mapping") or ice.encoding.get("grid_mapping")
-    numbers = np.arange(np.prod(shape), dtype=float).reshape(shape)
-    flat = dataset.drop_dims([dim for dim in ice.dims if dim not in plane])
-    flat = flat.assign(cell_number=(plane, numbers, {"grid_mapping": mapping} if mapping else {}))
-    try:
-        raster = rasters.read_raster(flat, input_crs=input_crs, bounds=_bounds(lon, lat), bands=("cell_number",))
-    except InputError as error:
-        raise InputError(str(error).replace(sources.label(flat), label)) from error
-    found = _at(Grid.of(raster), raster["cell_number"].to_numpy(), lon, lat)
-    inside = ~np.isnan(found)
-    rows, across = np.unravel_index(
-        np.where(inside, found, found[inside].min() if inside.any() else 0).astype(int), shape
-    )
+    """The stored window that holds the places, their rows and columns in it, and whether they are on the grid."""
+    flat = dataset.drop_dims([dim for dim in dataset[name].dims if dim not in plane])
+    sizes = {dim: dataset.sizes[dim] for dim in plane}
+    layout = Layouts(_bounds(lon, lat), input_crs).of(name, sizes, lambda: flat, label)
+    grid = layout.grid
+    down, along, inside = grid.cells(*geodesy.project(lon, lat, geodesy.LONLAT, grid.crs))
+    if layout.outside is not None:
+        inside &= ~layout.outside[down, along]
+    rows, across = (np.broadcast_to(index, grid.shape)[down, along] for index in (layout.rows, layout.columns))
     window = {dim: slice(index.min(), index.max() + 1) for dim, index in zip(plane, (rows, across), strict=True)}
     return window, rows - rows.min(), across - across.min(), inside

@@ -93,7 +93,12 @@ def line_routes(lines: gpd.GeoDataFrame) -> np.ndarray:
 
 def line_kinds(lines: pd.DataFrame) -> np.ndarray:
     """Whether each row is an overhead line, a buried line, a transformer or a DC line."""
-    return columns.choices(lines, "kind", allowed=_KINDS, default=np.where(is_buried(lines), "buried", "overhead"))
+    placed = np.where(is_buried(lines), "buried", "overhead")
+    words = {columns.key(word) for word in set(columns.texts(lines, "kind", default=""))} - {""}
+    if words and words.isdisjoint(_KINDS):
+        journal.warn(f"{columns.label(lines)}: the column 'kind' holds none of {', '.join(_KINDS)}, so it is not read.")
+        return placed
+    return columns.choices(lines, "kind", allowed=_KINDS, default=placed)
 
 
 def in_service(lines: pd.DataFrame) -> np.ndarray:
@@ -116,7 +121,7 @@ def _read_layers(source: Any, bus_source: Any, input_crs: Any) -> tuple[pd.DataF
     if isinstance(source, str) and source.lower() in BUILT_IN and not sources.holds_data(source):
         entry = catalog.entry(source)
         journal.assume("network", f"The network is synthetic, not a real grid: {entry.title}.")
-        source = entry.path
+        source = f"{entry.path}:lines"
     elif sources.is_path(source) and not sources.split(source)[0].suffix:
         raise InputError(f"{source} is neither a network file nor a built-in network ({', '.join(BUILT_IN)}).")
     sources.require(source)

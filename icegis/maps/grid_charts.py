@@ -31,13 +31,15 @@ def charts(layers: Mapping[str, pd.DataFrame]) -> dict[str, Figure]:
 
 
 @house_style()
-def table_chart(name: str, table: pd.DataFrame) -> Figure | None:
+def table_chart(name: str, table: pd.DataFrame, footnote: str = "") -> Figure | None:
     """The figure of one table named in `CHARTS`, or None if the table has nothing to show."""
     title, needed, draw = CHARTS[name]
     if needed not in table or table[needed].isna().all():
         return None
     figure, axes = chart(title)
     draw(axes, table)
+    if footnote:
+        figure.supxlabel(footnote, x=0.01, ha="left", fontsize=7, color=palettes.MUTED)
     return figure
 
 
@@ -48,14 +50,23 @@ def _unit(table: pd.DataFrame, stem: str) -> tuple[str, str]:
 
 def _exceedance(axes: Axes, table: pd.DataFrame) -> None:
     suffix, unit = _unit(table, "ens")
-    chance = table["p_exceed"].to_numpy()
-    axes.step(np.r_[0, table["ens" + suffix]], np.r_[chance[0], chance], where="pre")
+    _chance_of_more(axes, table["ens" + suffix], table["p_exceed"].to_numpy())
+    axes.set(xlabel=f"Loss in one storm ({unit})", ylabel="Storms that lose this much or more")
+
+
+def _severity(axes: Axes, table: pd.DataFrame) -> None:
+    _chance_of_more(axes, table["sri_index"], table["p_exceed"].to_numpy())
+    axes.set(xlabel="Severity risk index of one storm (0 to 1,000)", ylabel="Storms this severe or worse")
+
+
+def _chance_of_more(axes: Axes, levels: pd.Series, chance: np.ndarray) -> None:
+    axes.step(np.r_[0, levels], np.r_[chance[0], chance], where="pre")
     if chance[0] > 20 * chance[-1]:
         axes.set_yscale("log")
         axes.minorticks_off()
     else:
         axes.set_ylim(bottom=0)
-    axes.set(xlabel=f"Loss in one storm ({unit})", ylabel="Storms that lose this much or more", xlim=(0, None))
+    axes.set_xlim(left=0)
     axes.xaxis.set_major_formatter(_AS_NUMBER)
     axes.yaxis.set_major_formatter(_AS_PERCENT)
 
@@ -120,6 +131,7 @@ CHARTS: dict[str, tuple[str, str, Callable[[Axes, pd.DataFrame], None]]] = {
     "exceedance": ("How often a storm causes a given loss", "p_exceed", _exceedance),
     "hourly": ("Load shed through the storm", "hour", _hourly),
     "hardening": ("What to harden first", "hardening_rank", _hardening),
+    "severity": ("How often a storm reaches a given severity", "p_exceed", _severity),
     "timeline": ("The corridors most likely to fail", "p_fail", _timeline),
     "days": ("Severity risk index by day", "sri_index", _days),
     "curve": ("Severity risk curves", "sri_index", _curve),

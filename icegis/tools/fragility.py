@@ -56,5 +56,5 @@ def fragility(
         layers = line_failure.assess(stack, prepared, at_hours or ())
     layers["segments"] = layers["segments"].to_crs(frame.crs)
     result = out.layers(layers | {"corridors": WithInput(frame, layers["corridors"])})
-    write_charts(paths, layers)
+    write_charts(paths, layers, "Modelled with published failure rates.")
     return result

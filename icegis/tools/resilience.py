@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from icegis.analysis.grid.corridors import Corridors
     from icegis.analysis.grid.hazards import StormSet
 
-_CHARTS = ("exceedance", "hourly", "hardening")
+_CHARTS = ("exceedance", "hourly", "hardening", "severity")
 
 
 @tool(
@@ -56,8 +56,8 @@ def resilience(
         buses: The buses or substations, if they are not in the network's file. For a MATPOWER case, a table of bus,
             latitude and longitude.
         storm: Use this one storm or ensemble in place of simulated storms: any file that fragility takes.
-        charts: Also write the exceedance curve, the hourly load shed and the hardening ranking as PNG files beside
-            the output.
+        charts: Also write the exceedance curve, the hourly load shed, the hardening ranking and the severity curve as
+            PNG files beside the output.
         snap_m: Lines that name no buses are joined to buses and to each other within this distance.
         input_crs: The coordinate system of any input that states none.
         workers: Number of processes to use on this computer.
@@ -65,13 +65,13 @@ def resilience(
 
     Returns:
         The lines with their failures and the energy that hardening each would save. Its `layers` also hold `buses`,
-        `scenarios`, `summary`, `exceedance`, `hourly` and `hardening`.
+        `scenarios`, `summary`, `exceedance`, `hourly`, `hardening` and `severity`.
     """
     from icegis.analysis.grid import corridors, findings, outages, simulation, summaries
     from icegis.analysis.grid.chart_files import chart_paths, write_charts
     from icegis.analysis.grid.checkpoints import Checkpoints
     from icegis.analysis.workers import pool
-    from icegis.io.networks import read_network
+    from icegis.io.networks import bus_names, read_network
 
     _check_storms(storm, choice, reading)
     paths = chart_paths(out.path, _CHARTS, overwrite=out.overwrite) if charts else {}
@@ -85,13 +85,13 @@ def resilience(
         checkpoints = Checkpoints(simulation.run_key(served, storms, experiment), map_tasks)
         run = simulation.simulate(served, storms, experiment, checkpoints)
     tables = summaries.summarise(run, mapped, prepared, weights)
-    findings.report(tables, mapped.has_megawatts)
+    findings.report(tables, bus_names(mapped.buses), mapped.has_megawatts)
     if not mapped.has_megawatts:
         tables = {name: summaries.in_load_points(table) for name, table in tables.items()}
 
     own = {"corridors": WithInput(mapped.lines, tables["corridors"]), "buses": WithInput(mapped.buses, tables["buses"])}
     result = out.layers(tables | own)
-    write_charts(paths, tables)
+    write_charts(paths, tables, "Simulated, per storm and not per year.")
     checkpoints.discard()
     return result
 

@@ -66,5 +66,5 @@ def sri(
     event_severity.report(series.get("days", fields))
 
     result = out.layers({"events": WithInput(table, fields), **series})
-    write_charts(paths, series)
+    write_charts(paths, series, "NERC's index, from 0 to 1,000.")
     return result

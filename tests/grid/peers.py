@@ -90,7 +90,7 @@ class Pandapower:
     def solve(self):
         """Shed in the prepared state, or NaN if pandapower does not converge."""
         try:
-            self._pp.rundcopp(self._net, PDIPM_COMPTOL=1e-8)
+            self._pp.rundcopp(self._net)
         except self._pp.OPFNotConverged:
             return np.nan
         return self._net.load["p_mw"].sum() - self._net.res_load["p_mw"].sum()

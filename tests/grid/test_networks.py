@@ -1,10 +1,11 @@
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from pypower.case30 import case30
 
-from icegis.errors import InputError
+from icegis.errors import IcegisWarning, InputError
 from icegis.io import catalog
 from icegis.io.networks import line_kinds, read_network
 from icegis.models.grid.power_flow import dispatch
@@ -109,7 +110,6 @@ def test_drawn_lines_are_joined_to_buses_and_to_each_other(tmp_path):
         ({}, {"to_bus": ["C"]}, "row 1, column 'to_bus': 'C' is not a bus"),
         ({}, {"x_pu": [None]}, "column 'x_pu'.*missing"),
         ({}, {"rating_mw": [-5]}, "column 'rating_mw'"),
-        ({}, {"kind": ["pylon"]}, "not one of"),
         ({"generation_mw": [0, 0]}, {}, "no source of power"),
         ({"load_mw": [0, 0]}, {}, "no load to lose"),
         ({"load_mw": [0, "lots"]}, {}, "row 2, column 'load_mw'"),
@@ -120,6 +120,13 @@ def test_faulty_layers_are_named(bus_fields, line_fields, message):
     buses = {"bus": ["A", "B"], "generation_mw": [9, 0], "load_mw": [0, 5]} | bus_fields
     with pytest.raises(InputError, match=message):
         read_network(*network_of(buses, {"from_bus": ["A"], "to_bus": ["B"], "x_pu": [0.1]} | line_fields))
+
+
+def test_a_misspelt_kind_is_refused_and_a_column_about_something_else_is_not():
+    with pytest.raises(InputError, match="row 2, column 'kind'"):
+        line_kinds(pd.DataFrame({"kind": ["overhead", "burried"]}))
+    with pytest.warns(IcegisWarning, match="not read"):
+        assert line_kinds(pd.DataFrame({"kind": ["tie", "spur"]})).tolist() == ["overhead"] * 2
 
 
 def test_an_unknown_name_lists_the_built_in_networks():

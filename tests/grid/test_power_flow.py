@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import highspy
 import numpy as np
 import pytest
@@ -91,13 +93,14 @@ def test_every_best_dispatch_lies_within_the_bounds(ieee30):
     assert (sheds <= forward.may_shed).all()
 
 
-@given(st.sets(st.integers(0, 40), min_size=1, max_size=20))
-def test_no_branch_saves_more_than_its_bound(ieee30, failed):
+@given(st.sets(st.integers(0, 40), min_size=4, max_size=30), st.booleans())
+def test_no_branch_saves_more_than_its_bound(ieee30, failed, electrical):
     network, branch = ieee30.network, np.array(sorted(failed))
+    if not electrical:
+        network = replace(network, reactance_pu=None, rating_mw=np.full(41, np.inf))
     best = dispatch(network, [tuple(branch)])
     restored = dispatch(network, [tuple(failed - {one}) for one in branch]).shed_mw.sum(axis=1)
-    gap = np.abs(best.price[0, network.from_bus[branch]] - best.price[0, network.to_bus[branch]])
-    bound = relief_bound_mw(network, branch, gap, np.full(len(branch), best.shed_mw.sum()))
+    bound = relief_bound_mw(network, best, np.zeros_like(branch), branch)
     assert (best.shed_mw.sum() - restored <= bound + 1e-6).all()
 
 

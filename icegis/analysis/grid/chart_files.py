@@ -21,14 +21,16 @@ def chart_paths(output: Path | None, tables: Sequence[str], *, overwrite: bool) 
     return paths
 
 
-def write_charts(paths: Mapping[str, Path], layers: Mapping[str, pd.DataFrame]) -> None:
-    """Draw each table. An earlier run's chart is removed if this run has nothing to show in its place."""
+def write_charts(paths: Mapping[str, Path], layers: Mapping[str, pd.DataFrame], caveat: str) -> None:
+    """Draw each table above its caveat. An earlier run's chart is removed if this run has nothing to show."""
     for name, path in paths.items():
         # Matplotlib is slow to load, and most runs draw nothing.
         from icegis.maps.figures import figure_bytes
         from icegis.maps.grid_charts import table_chart
 
-        figure = table_chart(name, layers.get(name, pd.DataFrame()))
+        figure = table_chart(
+            name, layers.get(name, pd.DataFrame()), f"{caveat} The icegis result lists what was assumed."
+        )
         if figure is None:
             path.unlink(missing_ok=True)
             continue

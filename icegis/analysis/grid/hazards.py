@@ -121,6 +121,8 @@ class SimulatedStorms:
     def _hazard(self, storm: Storms, near: np.ndarray, travel_km: float) -> tuple[np.ndarray, np.ndarray]:
         blocks = self._blocks
         reached = np.flatnonzero(near.any(axis=1)[blocks.of_segment])
+        # Segments that the storm passes together are worked out together, for those hours alone.
+        reached = reached[np.argsort(near.argmax(axis=1)[blocks.of_segment[reached]], kind="stable")]
         radius_km = storm.rain_radius_km(self.hours / 2).item() or np.inf
         looks = int(np.clip(np.ceil(_LOOKS_PER_RADIUS * travel_km / radius_km), 1, _MOST_LOOKS_PER_HOUR))
         corridors = np.unique(self.segments.corridor[reached])
@@ -137,8 +139,8 @@ class SimulatedStorms:
             rows = np.searchsorted(corridors, segments.corridor[opens])
             for total, design in zip(rate, self.designs, strict=True):
                 summed = np.add.reduceat(design.rate(segments, ice_mm, gust_ms), opens)
-                total[rows, first:settled] += summed
-                total[rows, settled:] += summed[:, -1:]
+                held = np.minimum(np.arange(self.hours - first), settled - first - 1)
+                np.add.at(total[:, first:], rows, summed[:, held])
         return corridors, np.cumsum(rate, axis=-1)
 
     def _loads(
@@ -154,7 +156,7 @@ class SimulatedStorms:
         wind_ms = weather.across(bearing_deg) if across else weather.wind_ms
 
         def hourly(values: np.ndarray) -> np.ndarray:
-            return values.reshape(len(points), *instants.shape).mean(axis=1)
+            return np.einsum("plh->ph", values.reshape(len(points), *instants.shape)) / len(instants)
 
         # As in the weather that `storm` writes: the hour's mean rain, and the wind that blew while it fell.
         rain_mm_h, driven = hourly(weather.rain_mm_h), hourly(weather.rain_mm_h * wind_ms)

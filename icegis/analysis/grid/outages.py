@@ -131,9 +131,8 @@ def _solve(network: Network, states: list[OutageState]) -> Arrays:
     best = dispatch(network, states)
     total_mw = best.shed_mw.sum(axis=1)
     state, branch = np.nonzero(outage_mask(network, states))
-    price_gap = np.abs(best.price[state, network.from_bus[branch]] - best.price[state, network.to_bus[branch]])
     relief_mw = np.zeros((len(states), network.branch_count))
-    relief_mw[state, branch] = relief_bound_mw(network, branch, price_gap, total_mw[state])
+    relief_mw[state, branch] = relief_bound_mw(network, best, state, branch)
 
     result = {"total_mw": total_mw, "stranded_mw": best.stranded_mw}
     for name, dense in {

@@ -70,6 +70,11 @@ class Passage:
                 advance(end_h - began_h)
                 before_mm, began_h = ice_mm, end_h
         self._check_cover()
+        if stack.start is not None and (ice_mm > 0).any():
+            journal.assume(
+                "storm_end",
+                f"Failures are counted for the {stack.hours:,} hours of {stack.label}. It ends with ice on the lines.",
+            )
 
     def corridor_hazard(self, corridor_count: int) -> np.ndarray:
         """The hazard so far, shaped (members, designs, corridors)."""

@@ -8,12 +8,20 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import geopandas as gpd
+import shapely
+
+from icegis.analysis.accretion.field import prepare
 from icegis.analysis.grid.corridors import Corridors
+from icegis.analysis.storm_climate import Bounds, grown
+from icegis.errors import InputError
 from icegis.io import sources
 from icegis.io.ice_stacks import IceStack, is_weather, open_ice
 
 if TYPE_CHECKING:
     from icegis.tools.options.grid import StormReading
+    from icegis.tools.options.icing import Icing
+    from icegis.tools.options.weather import WeatherReading
 
 
 @contextmanager
@@ -23,5 +31,19 @@ def open_storm(source: Any, reading: StormReading, corridors: Corridors, input_c
     with ExitStack() as held:
         if is_weather(source, reading):
             path = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="icegis-")), "ice.nc")
-            raise NotImplementedError
+            _accrete(source, corridors.bounds, reading.as_weather(input_crs), path)
+            source = path
         yield held.enter_context(open_ice(source, reading, segments.lon, segments.lat, label, input_crs))
+
+
+def _accrete(source: Any, bounds: Bounds, options: tuple[Icing, WeatherReading], path: Path) -> None:
+    """Write the ice that `accrete` gives with its defaults."""
+    area = gpd.GeoDataFrame(geometry=[shapely.box(*grown(bounds, 1.0))], crs=4326)
+    try:
+        with prepare([source], area, *options) as field:
+            field.write_stack(path)
+    except InputError as error:
+        cause = str(error).replace("does not reach --area", "does not reach the lines")
+        if "--" in cause:
+            cause += " That option belongs to accrete: run it first with a .nc output, and give that file here."
+        raise type(error)(cause) from error

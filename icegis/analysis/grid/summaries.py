@@ -14,7 +14,7 @@ from icegis.io import networks
 from icegis.io.line_attributes import voltage_kv
 from icegis.io.networks import MappedNetwork
 from icegis.models.grid import severity
-from icegis.models.grid.power_flow import dispatch
+from icegis.models.grid.network import islands, outage_mask, stranded_capacity_mw
 from icegis.models.grid.sampling import estimate, exceedance, variance_gain, weighted_sum
 from icegis.spatial.spans import expand
 
@@ -27,15 +27,17 @@ def summarise(
     """Our fields for the corridors and buses, and the other layers whole."""
     scenarios = _scenarios(run)
     scenarios["sri"] = _severity(run, mapped, scenarios, weights)
+    scenarios["sri_index"] = severity.INDEX_SCALE * scenarios["sri"]
     corridor_fields = _corridors(run, corridors)
     return {
         "corridors": corridor_fields,
         "buses": _buses(run, mapped),
         "scenarios": scenarios,
         "summary": _summary(run, scenarios),
-        "exceedance": _exceedance(scenarios),
+        "exceedance": _exceedance(scenarios, "ens_mwh"),
         "hourly": _hourly(run),
         "hardening": _hardening(corridor_fields),
+        "severity": _exceedance(scenarios, "sri_index"),
     }
 
 
@@ -85,7 +87,14 @@ def _severity(
     if left_out := int(np.isnan(mva).sum()):
         journal.warn(f"sri leaves out {left_out:,} lines that have neither a rating nor a voltage of 200 kV or more.")
     mva = np.nan_to_num(mva)
-    stranded_mw = _per_storm(run, run.solved.stranded_mw - dispatch(network, [()]).stranded_mw)
+    journal.assume(
+        "storm_severity",
+        "A storm's severity risk index takes this network as the whole system. It weighs peak shed "
+        f"{weights.load_weight:g}, failed lines {weights.line_weight:g} and generation cut off from every load "
+        f"{weights.generation_weight:g}.",
+    )
+    intact_mw = stranded_capacity_mw(network, islands(network, outage_mask(network, [()])))
+    stranded_mw = _per_storm(run, run.solved.stranded_mw - intact_mw)
     return severity.severity(
         scenarios["peak_shed_mw"].to_numpy() / network.load_mw.sum(),
         severity.promptness_level(scenarios["shedding_h"], weights.promptness),
@@ -179,9 +188,9 @@ def _summary(run: Simulation, scenarios: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([row])
 
 
-def _exceedance(scenarios: pd.DataFrame) -> pd.DataFrame:
-    levels, chance = exceedance(scenarios["weight"].to_numpy(), scenarios["ens_mwh"].to_numpy().round(6))
-    return pd.DataFrame({"ens_mwh": levels, "p_exceed": chance})
+def _exceedance(scenarios: pd.DataFrame, field: str) -> pd.DataFrame:
+    levels, chance = exceedance(scenarios["weight"].to_numpy(), scenarios[field].to_numpy().round(6))
+    return pd.DataFrame({field: levels, "p_exceed": chance})
 
 
 def _hourly(run: Simulation) -> pd.DataFrame:

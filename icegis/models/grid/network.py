@@ -72,6 +72,11 @@ def island_total(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.bincount(labels.ravel(), weights=weights)[labels]
 
 
+def stranded_capacity_mw(network: Network, labels: np.ndarray) -> np.ndarray:
+    """The generating capacity in islands that have no load, one value a state."""
+    return np.where(island_total(labels, network.load_mw) > 0, 0.0, network.capacity_mw).sum(axis=1)
+
+
 def incidence(network: Network) -> csc_array:
     """The (buses, branches) matrix that turns branch flows into the net flow into each bus."""
     signs = np.repeat([-1.0, 1.0], network.branch_count)

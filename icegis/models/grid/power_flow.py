@@ -14,7 +14,16 @@ import numpy as np
 from scipy import sparse
 
 from icegis.errors import InputError
-from icegis.models.grid.network import Network, OutageState, incidence, island_total, islands, loops, outage_mask
+from icegis.models.grid.network import (
+    Network,
+    OutageState,
+    incidence,
+    island_total,
+    islands,
+    loops,
+    outage_mask,
+    stranded_capacity_mw,
+)
 
 SHED_TOLERANCE_MW = 1e-6
 """Less shed than this is the solver's rounding."""
@@ -51,6 +60,7 @@ class Dispatch:
         must_shed: The bus sheds in every best dispatch.
         may_shed: False where the bus sheds in no best dispatch.
         stranded_mw: Generating capacity cut off from every load, one value a state.
+        island: The label of the bus's island.
     """
 
     shed_mw: np.ndarray
@@ -58,6 +68,7 @@ class Dispatch:
     must_shed: np.ndarray
     may_shed: np.ndarray
     stranded_mw: np.ndarray
+    island: np.ndarray
 
 
 def dispatch(network: Network, states: Sequence[OutageState]) -> Dispatch:
@@ -70,19 +81,25 @@ def dispatch(network: Network, states: Sequence[OutageState]) -> Dispatch:
         shed_mw, price = _solve_each(network, out)
     shed_mw[shed_mw < SHED_TOLERANCE_MW] = 0.0
     must_shed, may_shed = _shedding_bounds(network, labels, shed_mw, price)
-    stranded_mw = np.where(island_total(labels, network.load_mw) > 0, 0.0, network.capacity_mw).sum(axis=1)
-    return Dispatch(shed_mw, price, must_shed, may_shed, stranded_mw)
+    return Dispatch(shed_mw, price, must_shed, may_shed, stranded_capacity_mw(network, labels), labels)
 
 
-def relief_bound_mw(network: Network, branch: np.ndarray, price_gap: np.ndarray, shed_mw: np.ndarray) -> np.ndarray:
-    """Bound the shed that putting one failed branch back could save.
+def relief_bound_mw(network: Network, best: Dispatch, state: np.ndarray, branch: np.ndarray) -> np.ndarray:
+    """Bound the shed that putting each failed `branch` back could save in its `state` of `best`.
 
-    By duality a branch can save no more than its rating times the gap between the prices at its ends.
+    By duality a branch saves no more than its flow times the gap between the prices at its ends. Between two islands
+    that flow is at most the cheap one's capacity and the dear one's load. Only the islands at its ends can gain.
     """
-    useful = price_gap > PRICE_TOLERANCE
-    bound = np.zeros(len(branch))
-    bound[useful] = np.minimum(price_gap[useful] * network.rating_mw[branch[useful]], shed_mw[useful])
-    return bound
+    ends = np.stack([network.from_bus[branch], network.to_bus[branch]])
+    ends = np.take_along_axis(ends, np.argsort(best.price[state, ends], axis=0), axis=0)
+    cheap, dear = (state, ends[0]), (state, ends[1])
+    apart = best.island[cheap] != best.island[dear]
+    supply_mw = island_total(best.island, network.capacity_mw)[cheap]
+    demand_mw = island_total(best.island, network.load_mw)[dear]
+    flow_mw = np.minimum(network.rating_mw[branch], np.where(apart, np.minimum(supply_mw, demand_mw), np.inf))
+    shed_mw = island_total(best.island, best.shed_mw)
+    gap = best.price[dear] - best.price[cheap]
+    return np.minimum(gap * np.where(gap > PRICE_TOLERANCE, flow_mw, 0), shed_mw[dear] + apart * shed_mw[cheap])
 
 
 def _balance_islands(network: Network, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from icegis.models.grid.fragility import DESIGN_ICE_MM, SPAN_M
 from icegis.tools.framework import ADVANCED, File, Range
 from icegis.tools.options.ice_input import IceReading
+from icegis.tools.options.icing import Icing
+from icegis.tools.options.weather import WeatherReading
 
 _Positive = Annotated[float, Range(0, exclusive=True)]
 
@@ -48,6 +50,10 @@ class StormReading(IceReading):
     """
 
     ice_hours: Annotated[int | None, Range(1, 2160)] = None
+
+    def as_weather(self, input_crs: Any) -> tuple[Icing, WeatherReading]:
+        """The options of `accrete` for a storm that is given as weather: its defaults."""
+        return Icing(), WeatherReading(input_crs=input_crs)
 
 
 @dataclass(frozen=True)
