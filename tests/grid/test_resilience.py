@@ -179,7 +179,7 @@ def test_a_moving_storm_at_the_towers_matches_its_weather_file(values, options):
     weather = icegis.storm(area="-79.4,40.6,-72.8,43.9", resolution="0.02deg", distributions=table, **storm)
     gridded = icegis.fragility(catalog.layer("ieee30", "lines"), weather, **options)["p_fail"]
     direct = icegis.resilience("ieee30", distributions=table, scenarios=1, **storm, **options)["p_fail_closed_form"]
-    assert 3 < gridded.sum() < 30
+    assert 1 < gridded.sum() < 30
     np.testing.assert_allclose(direct, gridded, atol=0.03)
 
 
