@@ -1,0 +1,116 @@
+"""The tools' declarations, read from the generated tools.json, and the words that the dialogs use for them."""
+
+from __future__ import annotations
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+Declared = dict[str, Any]
+"""A tool or one of its parameters, as `icegis describe` prints it."""
+
+_DECLARATIONS = json.loads(Path(__file__).with_name("tools.json").read_text(encoding="utf-8"))
+VERSION: str = _DECLARATIONS["version"]
+TOOLS: list[Declared] = _DECLARATIONS["tools"]
+
+#: Labels where the parameter's own name would not do, by `name` or `tool.name`.
+LABELS = {
+    "overwrite": "Replace the output if it exists",
+    "units": "Units of the results",
+    "crs": "Coordinate system of the result",
+    "input_crs": "Coordinate system of inputs that state none",
+    "hazard_crs": "Coordinate system of a hazard that states none",
+    "hazard": "Hazard (ice field, footprints or likelihood map)",
+    "loss_avoidance.hazard": "Hazard (ice field or footprints)",
+    "rank.hazard": "Hazard (ice field or footprints)",
+    "ice_units": "Unit of the ice, if the file states none",
+    "ice_kind": "Radial or flat ice, if the file does not say",
+    "ice_field": "Column or band that holds the ice",
+    "threshold_in": "Least radial ice that counts (in)",
+    "regions": "Your own ice statistics",
+    "storm_rate": "Damaging storms a year",
+    "wind": "Winter wind",
+    "resolution": "Cell size",
+    "conductor_mm": "Conductor diameter, for the weight of ice (mm)",
+    "daily_income": "Daily income (US dollars)",
+    "distributions": "Your own storm distributions",
+    "preset": "Built-in storms",
+    "hours": "Length of each storm (hours)",
+    "seed": "Random seed",
+    "charts": "Also write charts beside the output",
+    "accrete.weather": "Weather files",
+    "accrete.model": "Icing model",
+    "exposure.assets": "Assets (lines, points or polygons)",
+    "exposure.by": "Total by",
+    "exposure.group_by": "Also total by these columns",
+    "footprint.field": "Ice field",
+    "footprint.by": "Classes of",
+    "footprint.smooth": "Smooth outlines",
+    "footprint.name": "Name of the storm",
+    "footprint.date": "Date of the storm",
+    "risk.sites": "Facilities",
+    "storm.count": "Number of storms",
+    "resilience.scenarios": "Number of storms",
+    "map.field": "Fields to colour by",
+    "map.label": "Field to label with",
+    "map.atlas": "Atlas pages for",
+    "map.dpi": "Pixels an inch",
+    "report.top": "Rows in each ranked table",
+    "run.study": "Study file",
+    "run.dry_run": "Only check the file",
+    "run.force": "Run steps that are up to date too",
+    "run.overwrite": "Replace files that the study did not write",
+    "catalog_export.name": "Data set",
+    "catalog_fetch.name": "Data set",
+    "catalog_show.name": "Data set",
+}
+
+#: What to type, for parameters that take either words or a layer.
+EXAMPLES = {
+    "area": "states or county codes, such as NE,KS",
+    "by": "county, state, owner, voltage or a column",
+    "wind": "a mean speed, or nasa-power",
+    "storm_rate": "a number",
+    "network": "ieee30 or sample-grid",
+    "atlas": "counties or states",
+    "price_index": "YEAR=INDEX,YEAR=INDEX",
+}
+
+_FLAG = re.compile(r"(?<![\w-])(Add |add )?(--[a-z][a-z0-9-]*[a-z0-9])")
+
+
+def lookup(table: dict[str, Any], tool: Declared, parameter: Declared) -> Any:
+    """A parameter's entry in a table whose keys are `tool.name`, or `name` for every tool."""
+    return table.get(f"{tool['name']}.{parameter['name']}", table.get(parameter["name"]))
+
+
+def label(tool: Declared, parameter: Declared) -> str:
+    """A parameter's label: its name in words, with the unit in brackets."""
+    if chosen := lookup(LABELS, tool, parameter):
+        return chosen
+    words, unit = parameter["name"].split("_"), parameter["unit"]
+    if words[-1] == "percent":
+        unit = "%"
+    elif words[-1] == unit and len(unit) > 2:  # "Backup days" says its unit
+        unit = None
+    if unit:
+        words = words[: -2 if unit in ("kg/m", "mm/h", "km/h") else -1]
+    text = " ".join("dollars" if word == "usd" else word for word in words)
+    return text[0].upper() + text[1:] + (f" ({unit})" if unit else "")
+
+
+def in_dialog_words(tool: Declared, text: str) -> str:
+    """A message with the dialog's labels in place of the command line's flags."""
+    by_flag = {parameter["flag"]: parameter for parameter in tool["parameters"]}
+
+    def replace(match: re.Match[str]) -> str:
+        parameter, verb = by_flag.get(match[2]), match[1] or ""
+        if parameter is None:
+            return match[0]
+        if verb:
+            action = "tick " if parameter["kind"] == "boolean" else "set "
+            verb = action.capitalize() if verb[0].isupper() else action
+        return verb + ("output" if parameter["kind"] == "output" else f"“{label(tool, parameter)}”")
+
+    return _FLAG.sub(replace, text)
