@@ -1,6 +1,6 @@
-"""Ordinary kriging with an exponential covariance, fitted by restricted maximum likelihood.
+"""Estimates between points: ordinary kriging with an exponential covariance, and inverse-distance weighting.
 
-Positions are rows of Earth-centred x, y, z in km, so the method needs no map projection.
+Positions are rows of Earth-centred x, y, z in km, so neither method needs a map projection.
 """
 
 from __future__ import annotations
@@ -42,7 +42,7 @@ class Variogram:
 def fit_variogram(
     sites: Floats, values: Floats, range_km: float | None = None, nugget_share: float | None = None
 ) -> Variogram:
-    """The most likely variogram. A range or nugget that is given is kept."""
+    """The variogram of greatest restricted likelihood. A range or nugget that is given is kept."""
     chosen = np.linspace(0, len(values) - 1, min(len(values), MAX_FITTED_SITES)).astype(int)
     distance_km = cdist(sites[chosen], sites[chosen])
     fits = []
@@ -88,3 +88,26 @@ class Kriging:
         """The same for each site, from all the other sites (Dubrule's closed form)."""
         diagonal = np.diag(self._inverse)[:-1]
         return self._values - self._dual[:-1] / diagonal, np.sqrt(self._variogram.sill / diagonal)
+
+
+class InverseDistance:
+    """Weighted means that pass through every site. Their error is the same everywhere: the leave-one-out error."""
+
+    def __init__(self, sites: Floats, values: Floats, power: float) -> None:
+        self._sites, self._values, self._power = sites, values, power
+        distance_km = cdist(sites, sites)
+        np.fill_diagonal(distance_km, np.inf)
+        self._left_out = self._weigh(distance_km)
+        self._error = float(np.sqrt(np.mean((self._left_out - values) ** 2)))
+
+    def estimate(self, places: Floats) -> tuple[Floats, Floats]:
+        """The value at each place, and its typical error."""
+        return self._weigh(cdist(places, self._sites)), np.full(len(places), self._error)
+
+    def leave_one_out(self) -> tuple[Floats, Floats]:
+        """The same for each site, from all the other sites."""
+        return self._left_out, np.full(len(self._values), self._error)
+
+    def _weigh(self, distance_km: Floats) -> Floats:
+        weights = np.maximum(distance_km, 1e-6) ** -self._power
+        return weights @ self._values / weights.sum(axis=1)

@@ -1,0 +1,56 @@
+"""Make an ice field from storm reports, station events or other points."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+from icegis.tools.framework import ADVANCED, Area, Crs, Destination, Layer, Writes, tool
+from icegis.tools.options.ice_input import IceReading
+from icegis.tools.options.interpolation import InterpolationOptions
+
+
+@tool(title="Ice field from reports", group="Weather", writes=Writes(("tif", "gpkg", "xlsx", "csv"), ("reports",)))
+def interpolate(
+    reports: Layer,
+    *,
+    area: Area | None = None,
+    resolution: str = "2km",
+    crs: Annotated[Crs, ADVANCED] = "EPSG:4326",
+    start: str | None = None,
+    end: str | None = None,
+    options: InterpolationOptions,
+    reading: IceReading,
+    input_crs: Annotated[Crs | None, ADVANCED] = None,
+    out: Destination,
+) -> Any:
+    """Make an ice field from storm reports, station events or other points.
+
+    The result is radial ice with its uncertainty, and is unknown far from every report. National Weather Service
+    reports give ice on a flat surface, which is converted. Each site is left out in turn to measure the field's error.
+    A .tif output is the field; any other is the list of sites with their errors, for finding bad reports.
+
+    Args:
+        reports: National Weather Service local storm reports, the events that `accrete` makes from stations, or any
+            points with a column of ice.
+        area: Where to make the field. By default it is everywhere near a report.
+        resolution: The size of a cell, such as 2km, 1mi or 0.02deg.
+        crs: The coordinate system of the field.
+        start: Use reports from this day or time (UTC), as 2025-12-29 or 2025-12-29T06:00.
+        end: Use reports up to and including this day or time (UTC).
+        input_crs: The coordinate system of reports that state none.
+
+    Returns:
+        The field, with the leave-one-out errors in its attributes `loo_rmse_mm`, `loo_mae_mm` and `loo_bias_mm`.
+    """
+    from icegis.analysis.interpolation import IceSurface, cross_validate
+    from icegis.io.areas import read_area
+    from icegis.io.reports import read_reports
+
+    outline = None if area is None else read_area(area, input_crs=input_crs)
+    surface = IceSurface.fit(read_reports(reports, reading, start, end, input_crs), options)
+    field = surface.raster(outline, resolution, crs) if out.format in (None, "tif") else None
+    checked = surface.checked_sites()
+    errors = cross_validate(checked)
+    if field is None:
+        return out.layers({"reports": checked})
+    return out.raster(field).assign_attrs(errors)
