@@ -81,13 +81,13 @@ def _refuse_changed(options: Any, meant_for: str) -> None:
 
 
 def _events(weather: list[Any], area: Any, icing: Icing, stations: StationReading, out: Destination) -> pd.DataFrame:
-    from icegis.analysis.station_events import accrete_stations
-
     if out.format in _GRID_FORMATS:
         raise OutputError(
             f"{out.path}: {sources.label(weather[0])} is not NetCDF, GRIB or Zarr, and station records give a layer "
             "of events. End the name in .gpkg or .csv; `icegis interpolate` makes a raster of that."
         )
+    from icegis.analysis.station_events import accrete_stations
+
     return out.layers(accrete_stations(weather, icing, stations, area))
 
 

@@ -18,8 +18,7 @@ from icegis.analysis.accretion import summary, tiles
 from icegis.analysis.accretion.conditions import choose_method
 from icegis.errors import InputError
 from icegis.io import areas, sources
-from icegis.io.weather import ice_output, open_weather
-from icegis.spatial.grid import Grid
+from icegis.io.weather import Weather, ice_output, open_weather
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -34,7 +33,7 @@ class IceField:
     def __init__(self, job: tiles.Job, outline: GeoDataFrame | None, label: str) -> None:
         self._job = job
         self._label = label
-        self._inside = None if outline is None else _cells_in(outline, job.weather.grid, label)
+        self._inside = _cells_in(outline, job.weather, label)
 
     def peaks(self) -> xr.Dataset:
         """The maps of the storm's worst."""
@@ -70,13 +69,19 @@ def prepare(
         yield IceField(job, outline, sources.label(given[0]))
 
 
-def _cells_in(outline: GeoDataFrame, grid: Grid, label: str) -> np.ndarray:
+def _cells_in(outline: GeoDataFrame | None, weather: Weather, label: str) -> np.ndarray:
+    """The cells that the weather covers and the area touches."""
+    grid, outside = weather.grid, next(iter(weather.variables.values())).layout.outside
+    covered = np.ones(grid.shape, bool) if outside is None else ~outside
+    if outline is None:
+        return covered
     shapes = [shape for shape in outline.geometry.to_crs(grid.crs) if np.isfinite(shapely.bounds(shape)).all()]
     if grid.crs.is_geographic:  # a grid across the date line runs past 180°
         shapes += [shapely.affinity.translate(shape, turn) for shape in shapes for turn in (-360, 360)]
     inside = np.zeros(grid.shape, bool)
     if shapes:
         inside = rasterio.features.geometry_mask(shapes, grid.shape, grid.transform, all_touched=True, invert=True)
+    inside &= covered
     if not inside.any():
         raise InputError(f"{label} does not reach --area. Check the area, or give weather that covers it.")
     return inside

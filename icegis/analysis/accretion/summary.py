@@ -67,18 +67,19 @@ class Summary:
         return self._grid.dataset(bands, _UNITS)
 
 
-def state_findings(maps: xr.Dataset, inside: np.ndarray | None, label: str) -> None:
+def state_findings(maps: xr.Dataset, inside: np.ndarray, label: str) -> None:
     """Say how bad it got in the cells `inside` the study area, and warn of what is unknown."""
     grid, ice = Grid.of(maps), maps["radial_ice_mm"].to_numpy()
-    inside = np.ones(grid.shape, bool) if inside is None else inside
     known = inside & ~np.isnan(ice)
     if not known.any():
         raise InputError(
             f"{label}: every cell lacks a value that the ice needs at some time, so the ice is unknown everywhere. "
-            "Check the files for blank maps, and leave those times out with --start and --end."
+            "Check the units, and leave out any blank maps with --start and --end."
         )
     if unknown := int(inside.sum() - known.sum()):
-        journal.warn(f"The ice is unknown in {unknown:,} of {inside.sum():,} cells, where the weather lacks values.")
+        journal.warn(
+            f"The ice is unknown in {unknown:,} of {inside.sum():,} cells, where the weather is missing or impossible."
+        )
     row, column = np.unravel_index(np.argmax(np.where(known, ice, -1)), ice.shape)
     thickest = float(ice[row, column])
     if thickest == 0:

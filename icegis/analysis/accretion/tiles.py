@@ -13,6 +13,7 @@ from rasterio.windows import Window
 from icegis import journal
 from icegis.analysis import workers
 from icegis.analysis.accretion.conditions import Conditions, Method
+from icegis.errors import InputError
 from icegis.io.weather import Reader, Weather
 from icegis.io.weather.layout import north_on
 from icegis.io.weather.reader import WHOLE, Part
@@ -126,7 +127,15 @@ def _task(job: Job, task: tuple[Tile, Loads | None, range]) -> tuple[Loads | np.
     """Take a tile through some steps. After the last step of all, its peaks come back in place of its loads."""
     tile, before, numbers = task
     loads = copy.deepcopy(before) or _bare(job, tile)  # a task may be run twice
-    frames = list(_advance(job, tile, loads, numbers))
+    try:
+        frames = list(_advance(job, tile, loads, numbers))
+    except InputError as error:
+        if isinstance(error.__cause__, FileNotFoundError):
+            raise InputError(
+                f"--scheduler: a worker cannot find {error.__cause__.filename or 'the weather'}. Put the files, "
+                "unzipped, where every worker sees them under the same path."
+            ) from error
+        raise
     return _peaks(loads) if numbers.stop == len(job.weather.steps) else loads, frames
 
 

@@ -61,11 +61,13 @@ class Layout:
     def matches(self, other: Layout) -> bool:
         """Whether two layouts have the same cells."""
         mine, theirs = self.grid, other.grid
-        return self is other or (
-            mine.shape == theirs.shape
-            and np.allclose(mine.bounds, theirs.bounds, rtol=0, atol=_SAME_WITHIN * mine.transform.a)
-            and (mine.crs == theirs.crs or (mine.crs.is_geographic and theirs.crs.is_geographic))
-        )
+        if self is other or mine.shape != theirs.shape:
+            return self is other
+        # Two programs seldom spell one projection alike, so the corners decide.
+        corners = np.meshgrid(theirs.x[[0, -1]], theirs.y[[0, -1]])
+        moved = pyproj.Transformer.from_crs(theirs.crs, mine.crs, always_xy=True).transform(*corners)
+        own = np.meshgrid(mine.x[[0, -1]], mine.y[[0, -1]])
+        return np.allclose(moved, own, rtol=0, atol=_SAME_WITHIN * mine.transform.a)
 
 
 def _picker(order: np.ndarray) -> slice | np.ndarray:

@@ -16,6 +16,8 @@ from icegis.io.weather.windows import FALL_TOLERANCE_MM, Rate
 Part = tuple[slice, slice]
 WHOLE: Part = slice(None), slice(None)
 
+_HEAVIEST_MM_H = 900.0
+
 
 class Reader:
     """Reads one band of the grid's rows. It keeps a file open and two maps for each quantity, and no more."""
@@ -58,7 +60,7 @@ class Reader:
 
     def values(self, field: Field, part: Part = WHOLE) -> np.ndarray:
         """Part of a map in our unit, with NaN for whatever cannot be a real value. Do not write to it."""
-        scale, offset, _ = field.variable.conversion
+        scale, offset, is_rate = field.variable.conversion
         values = np.ascontiguousarray(self.stored(field)[part], np.float32)
         if scale != 1:
             with np.errstate(over="ignore"):
@@ -66,6 +68,7 @@ class Reader:
         if offset:
             values = values + np.float32(offset)
         low, high = QUANTITIES[field.variable.role].plausible
+        high = _HEAVIEST_MM_H if is_rate else high
         if not (values.min() >= low and values.max() <= high):
             values = np.where((values >= low) & (values <= high), values, np.float32(np.nan))
         return values

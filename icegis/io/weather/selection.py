@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from icegis.errors import InputError
 from icegis.io.weather import quantities
 from icegis.io.weather.fields import Field, Index, Variable
+from icegis.io.weather.layout import Layout
 from icegis.io.weather.quantities import QUANTITIES
 
 if TYPE_CHECKING:
@@ -33,12 +34,16 @@ def select(index: Index, icing: Icing, given_units: Mapping[str, str], label: st
             raise InputError(f"--variables {role}={name}: {problem}.")
     roles = _needed(set(found), index, icing, label)
     series = {role: _best(role, list(found[role].values())) for role in roles}
-    first = next(iter(series.values()))[0].variable
+    _pair_merra_snow(series, found["precipitation"], index)
+    on_layout: dict[Layout, Variable] = {}
     for role, fields in series.items():
         for variable in dict.fromkeys(field.variable for field in fields):
             variable.units = given_units.get(role, variable.units)
             variable.conversion = quantities.conversion(role, variable.units, variable.place)
-            _check_same_grid(first, variable)
+            on_layout.setdefault(variable.layout, variable)
+    first, *others = on_layout.values()
+    for other in others:
+        _check_same_grid(first, other)
     return series
 
 
@@ -83,6 +88,16 @@ def _needed(present: set[str], index: Index, icing: Icing, label: str) -> list[s
             "Add that variable, or leave the option out."
         )
     return [*water, *kind, *wind, *air, *humidity, *pressure]
+
+
+def _pair_merra_snow(series: Series, totals: Mapping[tuple[str, float | None], list[Field]], index: Index) -> None:
+    """MERRA-2's snowfall is part of its modelled precipitation, not of the total that is corrected to gauges."""
+    names = [series[role][0].variable.name.lower() for role in ("precipitation", "snowfall") if role in series]
+    if names == ["prectotcorr", "precsno"] and "snowfall" not in index.chosen:
+        if modelled := next((fields for (name, _), fields in totals.items() if name == "prectot"), None):
+            series["precipitation"] = modelled
+        else:
+            del series["snowfall"]
 
 
 def _listing(index: Index) -> str:

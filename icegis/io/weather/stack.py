@@ -152,16 +152,21 @@ def _join(
 ) -> str:
     """Fill in the steps of each member, and return the words for the precipitation's windows."""
     water = next(iter(series))
-    window = windows.decide(series[water], given, reader.values)
+    window = {water: windows.decide(series[water], given, reader.values)}
+    if snow := series.get("snowfall"):
+        is_alike = snow[0].variable.conversion.is_rate == series[water][0].variable.conversion.is_rate
+        window["snowfall"] = (
+            window[water] if is_alike and snow[0].start is None else windows.decide(snow, given, reader.values)
+        )
     for member, own in _by_member(series).items():
         found = {}
         for role in own.keys() & quantities.WATER:
             fields = _without_blank_ends(own.pop(role), reader)
-            if not (rates := windows.rates(windows.with_windows(fields, window))):
+            if not (rates := windows.rates(windows.with_windows(fields, window[role]))):
                 raise InputError(f"{weather.variables[role].place} has no values over any time. Give later steps too.")
             found[role] = timeline.between(timeline.filled(rates) if fill else rates, *period)
             if role == water:
-                words = windows.describe(window, rates)
+                words = windows.describe(window[role], rates)
                 _check_one_forecast(fields)
         timeline.check_coverage(found[water], is_filled=fill)
         steps = weather.members[member] = timeline.steps(found[water], found.get("snowfall"), own)

@@ -24,7 +24,6 @@ _ECMWF_TOTALS = ("tp", "total_precipitation", "sf")
 _ECMWF_MEANS = ("mtpr", "avg_tprate", "msr", "avg_tsrwe")
 _LENGTH = re.compile(r"(\d*\.?\d+)\s*(min|minutes?|h|hr|hours?|d|days?)")
 _SECONDS = {"m": 60, "h": HOUR, "d": DAY}
-_LONGEST_OPENING = 6 * HOUR
 _PAIRS_SAMPLED = 72
 _CHOICES = (
     "Say with --precip-window: a length such as 1h or 6h, step (since the time before), daily (running since 00 UTC) "
@@ -182,24 +181,23 @@ def rates(fields: Sequence[Field]) -> list[Rate]:
                 options.append(_rate(earlier, field))
         latest.update({(field.start, field.run): field for field in by_end[end]})
         options = [each for each in options if not found or each.start >= found[-1].end]
-        if options and (chosen := _next_rate(options, found[-1].end if found else None, following, len(ends))):
+        if options and (chosen := _next_rate(options, found[-1].end if found else None, following)):
             found.append(chosen)
     return found
 
 
-def _next_rate(options: list[Rate], covered: int | None, following: int | None, count: int) -> Rate | None:
+def _next_rate(options: list[Rate], covered: int | None, following: int | None) -> Rate | None:
     earliest = min(options, key=lambda each: each.start)
-    if earliest.start == covered or count == 1:
-        return earliest if count > 1 else max(options, key=lambda each: each.start)
+    if earliest.start == covered:
+        return earliest
     # After a break, a total that reaches far back has no wind or temperature to go with it.
     end = earliest.end
     usual = (following or end) - end
     short = [each for each in options if len(each.terms) > 1 or end - each.start <= usual]
     if short:
         return min(short, key=lambda each: each.start)
-    shortest = max(options, key=lambda each: each.start)
-    if end - shortest.start <= _LONGEST_OPENING or following is None:
-        return shortest
+    if following is None:
+        return max(options, key=lambda each: each.start)
     journal.note(
         f"The total at {clock(end)} UTC reaches back before the weather given, so the rain is counted from then on."
     )
