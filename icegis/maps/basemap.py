@@ -81,9 +81,11 @@ class Basemap:
 
     def _draw_towns(self) -> None:
         canvas, towns = self._canvas, _towns()
-        towns = towns[shapely.intersects_xy(self._view.surroundings, towns["longitude"], towns["latitude"])]
         x, y = self._view.on_paper(towns["longitude"].to_numpy(), towns["latitude"].to_numpy())
-        waiting = (x > 0.1) & (x < canvas.width - 0.1) & (y > 0.1) & (y < canvas.height - 0.1)
+        # A city just outside the frame is never named, but it keeps its suburbs from being named.
+        waiting = (abs(x - canvas.width / 2) < canvas.width / 2 + 0.3) & (
+            abs(y - canvas.height / 2) < canvas.height / 2 + 0.3
+        )
         spacing = np.where(waiting.cumsum() <= CITIES_IN_VIEW, CITY_SPACING_IN, TOWN_SPACING_IN)
         waiting &= waiting.cumsum() <= TOWNS_IN_VIEW
         placed: list[int] = []

@@ -23,7 +23,8 @@ _NOT_REAL = {r"\bsynthetic\b(?![._-]\w)": "synthetic data", r"\bborrowed (for|fr
 _CLAUSE_END = re.compile(r"(?<=[.;])\s+")
 
 #: A clause that only tells the analyst what to type.
-_ADVICE = re.compile(r"((to|for|if) [^,]+, )?(give|use|add|set|try|choose|pick)\b.* --[a-z]", re.IGNORECASE)
+_ADVICE = re.compile(r"((to|for|if) [^,]+, )?(give|use|add|set|try|choose|pick|name)\b.* --[a-z]", re.IGNORECASE)
+_ADVICE_IN_BRACKETS = re.compile(r" \((give|use|add) --[^()]*\)")
 
 MOST_STATES_NAMED = 4
 
@@ -35,6 +36,8 @@ def headline(result: Result) -> str:
     """What a result is, in a few words."""
     if result.tool == "exposure" and "assets" in result.parts:
         return _exposure_headline(themes.own_fields("assets", units.to_metric(result.frame("assets")).columns))
+    if result.tool == "risk" and result.is_raster:
+        return "Ice-storm risk to a standard facility"
     return themes.HEADLINES.get(result.tool, result.label)
 
 
@@ -65,8 +68,8 @@ def notice(results: Sequence[Result]) -> str:
 
 def for_readers(caveat: str) -> str:
     """A caveat without its advice on options, which is of no use to someone who is handed the map."""
-    first, *others = _CLAUSE_END.split(caveat.replace("`", ""))
-    kept = first
+    first, *others = _CLAUSE_END.split(_ADVICE_IN_BRACKETS.sub("", caveat).replace("`", ""))
+    kept = re.sub("^the ", "The ", first)
     for clause in others:
         if not _ADVICE.match(clause):
             kept += f" {clause[:1].upper() + clause[1:] if kept.endswith('.') else clause}"
@@ -86,7 +89,7 @@ def place(layers: Sequence[MapLayer]) -> str:
     main = sorted(shares.index[shares >= SMALLEST_STATE_SHARE])
     if shares.empty or len(holders) < len(points) / 4:
         return ""
-    if not 0 < len(main) <= MOST_STATES_NAMED:
+    if len(main) > MOST_STATES_NAMED or shares[main].sum() < 0.7:
         return f"Parts of {len(shares)} states"
     return listing(main + ["nearby states"] * bool(shares[main].sum() < 0.9))
 
@@ -127,6 +130,9 @@ def sources(results: Sequence[Result]) -> str:
         inputs = dict.fromkeys(entry["name"] for entry in result.record.get("inputs", ()))
         named = [name for name in inputs if not name.startswith("the ")]
         shown = named if len(named) <= 3 else [*named[:2], f"{len(named) - 2} more files"]
-        made = f" ({result.tool.replace('_', '-')}{' of ' * bool(shown)}{listing(shown)})" if result.record else ""
-        credits.append(result.label + made)
+        made = f"{result.tool.replace('_', '-')}{' of ' * bool(shown)}{listing(shown)}"
+        if result.is_file:
+            credits.append(f"{result.label} ({made})" if result.record else result.label)
+        else:
+            credits.append(f"the result of {made}" if result.record else "data given in Python")
     return f"Made with icegis {icegis.__version__} from {listing(list(dict.fromkeys(credits)))}."

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import cycle
 from pathlib import PurePath
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 
@@ -16,7 +18,7 @@ from icegis.errors import InputError, LimitError
 from icegis.io import columns, units, vectors
 from icegis.io.results import Result, name_column
 from icegis.maps import palettes, themes
-from icegis.maps.layers import Features, MapLayer, Surface
+from icegis.maps.layers import Features, Geometries, MapLayer, Surface
 from icegis.maps.legends import Legend, categories, extremes, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
 from icegis.maps.symbols import dimensions
@@ -27,6 +29,9 @@ MOST_FEATURES = 2_000_000
 
 #: A layer with no more features than this has them named on the map.
 MOST_NAMED_FEATURES = 15
+MOST_NAMED_BUSES = 40
+
+_OF_MEMBERS = {"radial_ice_mm": "Mean of the ensemble's members", "spia": "Median of the ensemble's members"}
 
 #: For layers that are drawn in one colour.
 _PLAIN_COLOURS = (palettes.MUTED, *(palettes.CATEGORIES[index] for index in (2, 0, 5, 1)))
@@ -71,6 +76,8 @@ def surface(result: Result, fields: Sequence[str] = ()) -> Surface:
     legend = legend_for(str(band.name), extremes(values), themes.theme_for(str(band.name), band.attrs.get("units", "")))
     over = dict.fromkeys("at any time" if name == "time" else "in any storm or member" for name in peak_of)
     subject = f"Highest {', '.join(over)}" if over else "" if result.record else result.label
+    if result.tool == "accrete" and not over and "p_spia1" in result.band_names():
+        subject = _OF_MEMBERS.get(units.metric_field(str(band.name))[0], "Among the ensemble's members")
     return Surface(subject, legend, values, Grid.of(band), result.record)
 
 
@@ -86,10 +93,13 @@ def features(
     geometries = vectors.working_geometry(frame, LONLAT)
     placed = np.flatnonzero(dimensions(geometries) >= 0)
     field = next(filter(None, (_column(frame, wanted) for wanted in fields)), None) or drawn_field(name, frame)
+    if field is None and label is None and result.tool == "footprint" and len(placed):
+        return _storms_struck(geometries[placed], result.record)
     legend, classes = _classes(frame, field) if field else (None, None)
     if classes is not None:
         placed = placed[np.argsort(-classes[placed], kind="stable")]  # so that the worst are named first
-    labels = _labels(frame, label, automatic=bool(legend) and (dimensions(geometries) < 2).all())
+    few = len(frame) <= (MOST_NAMED_BUSES if name == "buses" else MOST_NAMED_FEATURES)
+    labels = _labels(frame, label, automatic=few and bool(legend) and (dimensions(geometries) < 2).all())
     return Features(
         _subject(result, name),
         geometries[placed],
@@ -100,6 +110,18 @@ def features(
         boldness=1.0 if len(frame) < 500 else 0.5,
         record=result.record,
     )
+
+
+def _storms_struck(footprints: Geometries, record: dict[str, Any]) -> Features:
+    """Footprints with no ice, such as declared counties, as the number of storms at each place."""
+    if len(footprints) == 1:
+        return Features("Struck by the storm", footprints, colour=palettes.ICE[3], record=record)
+    faces = shapely.get_parts(shapely.polygonize([shapely.union_all(shapely.boundary(footprints))]))
+    _, struck = shapely.STRtree(shapely.point_on_surface(faces)).query(footprints, predicate="contains")
+    counts = np.bincount(struck, minlength=len(faces))
+    legend = legend_for("storms_struck", counts)
+    faces, counts = faces[counts > 0], counts[counts > 0]
+    return Features(f"Of {len(footprints):,} in all", faces, legend, legend.classify(counts), record=record)
 
 
 def _spellings(field: str) -> tuple[str, ...]:
@@ -128,11 +150,13 @@ def _labels(frame: pd.DataFrame, label: str | None, *, automatic: bool) -> NDArr
     if label:
         column = columns.find(frame, label)
     else:
-        column = name_column(frame) if automatic and len(frame) <= MOST_NAMED_FEATURES else None
+        column = name_column(frame) if automatic else None
     return columns.texts(frame, column, default="") if column else None
 
 
 def _subject(result: Result, name: str) -> str:
+    if name == "footprint" and "storm" in (frame := result.frame(name)) and frame["storm"].nunique() > 1:
+        return f"Worst of {frame['storm'].nunique():,} storms"
     if result.record and name in themes.LAYER_SUBJECTS:
         return themes.LAYER_SUBJECTS[name]
     return PurePath(name).stem.replace("_", " ") if name == result.label else name.replace("_", " ")

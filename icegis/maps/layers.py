@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -31,8 +31,8 @@ MOST_SEPARATE_LINES = 50
 
 SAMPLE_POINTS = 2000
 
-#: Lines this wide get a white edge, which lifts them off the ground.
-_CASED_LINE_MM = 0.5
+#: Up to so many lines get a white edge, which lifts them off the ground.
+_MOST_CASED_LINES = 200
 
 _CLEAR = (0, 0, 0, 0)
 _NO_DATA = ("No data", Symbol("fill", palettes.NO_DATA_LAND, 0.1))
@@ -145,7 +145,8 @@ class Features:
     @property
     def is_field(self) -> bool:
         """Whether it is a footprint of ice, beyond which the ice is unknown."""
-        return self.level == 1 and self.record.get("tool") == "footprint"
+        is_footprint = self.record.get("tool") == "footprint"
+        return is_footprint and self.legend is not None and self.legend.field != "storms_struck"
 
     def extent(self) -> Geometries:
         """The features that have a value, or all of them if none has."""
@@ -175,12 +176,13 @@ class Features:
             parts, owner = geodesy.single_parts(shapes, dimension)
             counts[dimension] = len(np.unique(owner))
             for position in np.unique(classes[owner]):
-                symbol = self._symbol(KINDS[dimension], position)
-                if symbol.kind == "line" and symbol.size_mm >= _CASED_LINE_MM:
+                symbol = self._symbol(KINDS[dimension], position, classes)
+                if symbol.kind == "line" and len(rows) <= _MOST_CASED_LINES:
                     canvas.symbol(parts[classes[owner] == position], Symbol("line", "#ffffff", symbol.size_mm + 0.2))
                 canvas.symbol(parts[classes[owner] == position], symbol)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
-        return self._key(KINDS[commonest], has_unknown=bool((classes < 0).any()))
+        key = self._key(KINDS[commonest], classes)
+        return replace(key, entries=(*key.entries, _NO_DATA)) if self.is_field and _leave_gaps(shapes, view) else key
 
     def draw_labels(self, canvas: Canvas, view: View) -> None:
         """Name as many features as there is room for."""
@@ -197,25 +199,32 @@ class Features:
         tiny = np.hypot(right - left, top - bottom) < SMALLEST_SHAPE_IN
         is_area = dimensions(shapes) == 2
         mosaic = (is_area & ~tiny).any() and bool(self.legend)
-        replace = tiny & np.where(is_area, not mosaic, len(self.geometries) <= MOST_SEPARATE_LINES)
-        return np.where(replace, shapely.centroid(shapes), shapes)
+        as_marker = tiny & np.where(is_area, not mosaic, len(self.geometries) <= MOST_SEPARATE_LINES)
+        return np.where(as_marker, shapely.centroid(shapes), shapes)
 
-    def _symbol(self, kind: Kind, position: int) -> Symbol:
+    def _symbol(self, kind: Kind, position: int, in_view: NDArray[np.intp]) -> Symbol:
+        """Symbols are finer the more of their kind are in view, so an atlas's pages are bolder than its overview."""
         if self.legend is None:
             return plain_symbol(kind, self.colour, self.boldness)
         if position < 0:
-            return unknown_symbol(kind)
-        return class_symbol(kind, self.legend.classes[position], len(self.geometries))
+            return unknown_symbol(kind, int((in_view < 0).sum()))
+        return class_symbol(kind, self.legend.classes[position], int((in_view >= 0).sum()))
 
-    def _key(self, kind: Kind, *, has_unknown: bool) -> Key:
+    def _key(self, kind: Kind, in_view: NDArray[np.intp]) -> Key:
         if self.legend is None or self.classes is None:
-            return Key("", "", ((self.subject, self._symbol(kind, 0)),))
+            return Key("", "", ((self.subject, self._symbol(kind, 0, in_view)),))
         shown = self.legend.between(self.classes)
-        entries = [(entry.label, class_symbol(kind, entry, len(self.geometries))) for entry in shown]
-        if has_unknown:
-            entries.append(("Unknown", unknown_symbol(kind)))
-        entries += [_NO_DATA] * self.is_field
+        entries = [(entry.label, class_symbol(kind, entry, int((in_view >= 0).sum()))) for entry in shown]
+        if (in_view < 0).any():
+            entries.append((self.legend.missing, self._symbol(kind, -1, in_view)))
         return Key(self.legend.title, self.subject, tuple(entries))
+
+
+def _leave_gaps(shapes: Geometries, view: View) -> bool:
+    """Whether any of the frame lies outside all the shapes, judged at a lattice of points."""
+    x, y = np.meshgrid(np.linspace(0, view.width_in, 60), np.linspace(0, view.height_in, 60))
+    _, covered = shapely.STRtree(shapely.points(x.ravel(), y.ravel())).query(shapes, predicate="intersects")
+    return len(np.unique(covered)) < x.size
 
 
 MapLayer = Surface | Features

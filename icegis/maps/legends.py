@@ -47,6 +47,7 @@ class Legend:
     field: str
     title: str
     classes: tuple[LegendClass, ...]
+    missing: str = "Unknown"
 
     def classify(self, values: ArrayLike) -> NDArray[np.intp]:
         """The position of each value's class; -1 for unknown values."""
@@ -73,14 +74,23 @@ def legend_for(field: str, values: ArrayLike, theme: Theme | None = None) -> Leg
         _fixed(theme) if theme.edges or theme.names else _fitted(theme, np.asarray(values, float) * to_metric)
     )
     coloured = len(labels) - has_empty
-    colours = (palettes.NONE_FILL,) * has_empty + palettes.sample(theme.ramp, coloured)
-    weights = [0.0] * has_empty + (np.linspace(0.2, 1, coloured).tolist() if coloured != 1 else [0.6])
+    is_narrow = not (theme.edges or theme.names) and _within_twofold(np.asarray(values, float))
+    steps = max(coloured, MOST_CLASSES) if is_narrow else coloured
+    used = slice((steps - coloured) // 2, (steps + coloured) // 2)
+    colours = (palettes.NONE_FILL,) * has_empty + palettes.sample(theme.ramp, steps)[used]
+    weights = [0.0] * has_empty + (np.linspace(0.2, 1, steps)[used].tolist() if steps != 1 else [0.6])
     bounds = pairwise([-math.inf, *((edge - abs(edge) * EDGE_TOLERANCE) / to_metric for edge in edges), math.inf])
     classes = [
         LegendClass(lower, upper, labels[index], colours[index], weights[index], empty=has_empty and index == 0)
         for index, (lower, upper) in enumerate(bounds)
     ]
-    return Legend(field, theme.title, tuple(classes))
+    return Legend(field, theme.title, tuple(classes), theme.missing)
+
+
+def _within_twofold(values: NDArray[np.float64]) -> bool:
+    """Such values get neighbouring colours, so that what is nearly equal looks it."""
+    positive = values[np.isfinite(values) & (values > SMALLEST)]
+    return bool(positive.size and positive.max() < 2 * positive.min() and not (values < 0).any())
 
 
 def extremes(values: NDArray[np.floating[Any]]) -> tuple[float, float, float]:
@@ -128,7 +138,8 @@ def _spans(quantity: Quantity, values: NDArray[np.float64]) -> tuple[list[float]
     if math.isclose(values.min(), values.max(), rel_tol=EDGE_TOLERANCE):
         return [], [quantity.text(values.max())]
     shown = values / quantity.per_unit
-    edges = [edge * quantity.per_unit for edge in _widening_edges(shown) or round_edges(shown.min(), shown.max())]
+    rounded = _widening_edges(shown) or _even_edges(shown.min(), shown.max(), quantity.least_step)
+    edges = [edge * quantity.per_unit for edge in rounded]
     return edges[1:-1], [quantity.span(lower, upper) for lower, upper in pairwise(edges)]
 
 
@@ -148,10 +159,9 @@ def _widening_edges(values: NDArray[np.float64]) -> list[float]:
     return [0.0, *inner, min(edge for edge in ladder if edge >= high * (1 - EDGE_TOLERANCE))]
 
 
-def round_edges(low: float, high: float) -> list[float]:
+def _even_edges(low: float, high: float, least_step: float) -> list[float]:
     """Evenly spaced round numbers that enclose `low` and `high` in at most `MOST_CLASSES` steps."""
-    # Legends print three significant figures, so a finer step would give two classes the same label.
-    finest = max((high - low) / MOST_CLASSES, max(abs(low), abs(high)) / 100)
+    finest = max((high - low) / MOST_CLASSES, max(abs(low), abs(high)) * least_step)
     decade = 10.0 ** math.floor(math.log10(finest))
     for step in (decade * multiple for multiple in (1, 2, 5, 10, 20)):
         first, last = math.floor(low / step + EDGE_TOLERANCE), math.ceil(high / step - EDGE_TOLERANCE)

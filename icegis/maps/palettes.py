@@ -13,7 +13,7 @@ Ramp = tuple[str, ...]
 ICE: Ramp = ("#b7d9ee", "#8dbbe3", "#7b98d5", "#7a71bd", "#70459c", "#471663")
 ICE_FROM_TRACE: Ramp = ("#d9eaf2", *ICE)
 LIKELIHOOD: Ramp = ("#e3f0bd", "#b3deb5", "#7cc4ba", "#4ba3ba", "#2d73a6", "#234380")
-HARM: Ramp = ("#f6c744", "#f39c31", "#e46e24", "#c73f22", "#98192b", "#520c24")
+HARM: Ramp = ("#f4c033", "#f0962a", "#e46e24", "#c73f22", "#98192b", "#520c24")
 BENEFIT: Ramp = ("#c5e59a", "#8bcb80", "#50a873", "#238067", "#0b4f4f")
 NEUTRAL: Ramp = ("#e6e2d8", "#b9b3a5", "#857f73", "#4a463f")
 
@@ -25,7 +25,7 @@ CATEGORIES: Ramp = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc7
 
 NONE_FILL = "#fbfaf6"
 NONE_STROKE = "#a3abb3"
-NONE_LINE = "#7890a6"
+NONE_LINE = "#8fa2b5"
 NONE_MARKER = "#d3d6d9"
 NO_DATA_LAND = "#dcdad3"
 UNKNOWN = "#8a8a8a"

@@ -17,6 +17,7 @@ from icegis.maps import basemap, palettes, styles
 from icegis.maps.legends import extremes
 from icegis.maps.symbols import kinds_in
 from icegis.maps.view import View
+from icegis.spatial.grid import LONLAT
 
 #: An equal-area projection of the lower 48 states that every GIS knows.
 PROJECT_CRS = "EPSG:5070"
@@ -50,7 +51,7 @@ def write_project(
     filled = [layer for layer in layers if _fills_areas(layer)]
     stack = [towns, *(layer for layer in layers if layer not in filled), states, counties, *filled]
     with atomic.staged(path, overwrite=True) as temporary:
-        temporary.write_text(project_xml(path.parent, title, stack, view), encoding="utf-8", newline="\n")
+        temporary.write_text(_project_xml(path.parent, title, stack, view), encoding="utf-8", newline="\n")
 
 
 def _fills_areas(layer: ProjectLayer) -> bool:
@@ -74,11 +75,12 @@ def _write_base_map(path: Path, area: shapely.Geometry, record: dict[str, Any]) 
     return [ProjectLayer(layer.name.title(), f"{path}:{layer.name}", qml=layer.qml) for layer in stored]
 
 
-def project_xml(folder: Path, title: str, layers: Sequence[ProjectLayer], view: View) -> str:
+def _project_xml(folder: Path, title: str, layers: Sequence[ProjectLayer], view: View) -> str:
     """The text of a .qgs file to be saved in `folder`. The first layer lies on top."""
     root = Element("qgis", version=styles.QGIS_VERSION, projectname=title)
     SubElement(root, "title").text = title
     SubElement(root, "projectCrs").append(_crs(view.crs))
+    root.append(_transform_context(view.crs))
     tree = SubElement(root, "layer-tree-group")
     canvas = SubElement(root, "mapcanvas", name="theMapCanvas")
     canvas.append(_extent("extent", view.bounds))
@@ -123,6 +125,16 @@ def _map_layer(identifier: str, layer: ProjectLayer, folder: Path) -> Element:
         element.set("labelsEnabled", parsed.get("labelsEnabled", "0"))
         element.extend(parsed)
     return element
+
+
+def _transform_context(crs: pyproj.CRS) -> Element:
+    """Take WGS 84 as the project's datum, a metre or two away. Otherwise QGIS opens with a question about it."""
+    operation = pyproj.Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True).to_proj4()
+    context = Element("transformContext")
+    pair = SubElement(context, "srcDest", coordinateOp=operation, allowFallback="1")
+    SubElement(pair, "src").append(_crs(LONLAT))
+    SubElement(pair, "dest").append(_crs(crs))
+    return context
 
 
 def _crs(crs: pyproj.CRS) -> Element:

@@ -87,7 +87,7 @@ def names_qml(field: str) -> str:
     symbols.append(_symbol("0", Symbol("marker", palettes.INK, 0.7)))
     settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
     text = SubElement(settings, "text-style", fieldName=field, fontSize="8", textColor=_rgba(palettes.INK))
-    text.set("textOpacity", "1")
+    text.attrib |= {"textOpacity": "1", "fontWeight": "50"}
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.7", bufferColor="255,255,255,255", bufferOpacity="1")
     SubElement(settings, "placement", placement="0", dist="1", distUnits="MM")
     SubElement(settings, "rendering", drawLabels="1")
@@ -149,11 +149,11 @@ def numeric(column: pd.Series) -> np.ndarray:
 
 def _rules(kind: Kind, legend: Legend, values: np.ndarray) -> list[tuple[str, str, Symbol]]:
     """Label, filter and symbol of each class. Rules, unlike QGIS's graduated ranges, can show unknown values."""
-    rules = [
-        (entry.label, _filter(legend.field, entry), class_symbol(kind, entry, len(values))) for entry in legend.classes
-    ]
-    if np.isnan(values).any():
-        rules.append(("Unknown", f"{_quoted(legend.field)} IS NULL", unknown_symbol(kind)))
+    unknown = int(np.isnan(values).sum())
+    known = len(values) - unknown
+    rules = [(entry.label, _filter(legend.field, entry), class_symbol(kind, entry, known)) for entry in legend.classes]
+    if unknown:
+        rules.append((legend.missing, f"{_quoted(legend.field)} IS NULL", unknown_symbol(kind, unknown)))
     return rules
 
 
@@ -169,14 +169,17 @@ def _quoted(field: str) -> str:
 
 
 def _renderer(rules: Mapping[Kind, list[tuple[str, str, Symbol]]], title: str = "") -> Element:
-    """A rule-based renderer. A rule with no symbol above each kind's classes serves as the legend's heading."""
+    """A rule-based renderer. A first rule with no symbol is the legend's heading; as a parent it would fold them away."""
     renderer = Element("renderer-v2", type="RuleRenderer")
     top = SubElement(renderer, "rules", key="top")
     symbols = SubElement(renderer, "symbols")
+    if title:
+        SubElement(top, "rule", key="heading", label=title, filter="FALSE")
     for kind, entries in rules.items():
-        parent = SubElement(top, "rule", key=kind, label=title) if title or len(rules) > 1 else top
+        parent = top
         if len(rules) > 1:
-            parent.set("filter", f"geometry_type($geometry) = '{_GEOMETRY_TYPES[kind]}'")
+            is_kind = f"geometry_type($geometry) = '{_GEOMETRY_TYPES[kind]}'"
+            parent = SubElement(top, "rule", key=kind, label=f"{_GEOMETRY_TYPES[kind]}s", filter=is_kind)
         for label, condition, symbol in entries:
             key = str(len(symbols))
             SubElement(parent, "rule", key=key, symbol=key, label=label, filter=condition)

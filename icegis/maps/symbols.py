@@ -46,14 +46,20 @@ def class_symbol(kind: Kind, entry: LegendClass, features: int = 0) -> Symbol:
         return Symbol(kind, entry.colour, 0.1)
     none = palettes.NONE_LINE if kind == "line" else palettes.NONE_MARKER
     colour = none if entry.empty else entry.colour
-    size_mm = 0.25 + 0.55 * entry.weight if kind == "line" else 1.3 + 1.9 * entry.weight
-    boldness = np.interp(np.log10(max(features, 1)), [1, 2, 4], [2.0 if kind == "line" else 1.3, 1.1, 0.45])
-    return Symbol(kind, colour, max(size_mm * float(boldness), _THINNEST_MM))
+    line_mm = 0.22 if entry.empty else 0.33 + 0.47 * entry.weight
+    size_mm = line_mm if kind == "line" else 1.3 + 1.9 * entry.weight
+    return Symbol(kind, colour, max(size_mm * _boldness(kind, features), _THINNEST_MM))
 
 
-def unknown_symbol(kind: Kind) -> Symbol:
-    """For features with no value."""
-    return Symbol(kind, palettes.UNKNOWN, {"fill": 0.1, "line": 0.25, "marker": 1.6}[kind], unknown=True)
+def unknown_symbol(kind: Kind, features: int = 0) -> Symbol:
+    """For features with no value, of which there are `features`."""
+    size_mm = {"fill": 0.1, "line": 0.25, "marker": 1.3 * _boldness(kind, features)}[kind]
+    return Symbol(kind, palettes.UNKNOWN, size_mm, unknown=True)
+
+
+def _boldness(kind: Kind, features: int) -> float:
+    factors = (2.0, 1.2, 0.6) if kind == "line" else (1.3, 1.1, 0.45)
+    return float(np.interp(np.log10(max(features, 1)), [1, 2, 4], factors))
 
 
 def plain_symbol(kind: Kind, colour: str = palettes.ACCENT, boldness: float = 1.0) -> Symbol:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from icegis.io.units import metric_field
 from icegis.maps import palettes, wording
@@ -12,6 +12,7 @@ from icegis.models import spia
 TRACE_MM = 0.254
 ICE_EDGES_MM = tuple(spia.ICE_EDGES_MM)
 WIND_EDGES_MS = tuple(spia.WIND_EDGES_MS)
+_RAIN_EDGES_MM_H = tuple(25.4 * edge for edge in (0.01, 0.05, 0.1, 0.2, 0.3, 0.5))
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Theme:
         edges: Fixed class edges in the field's metric unit. Without them, round edges are fitted to the values.
         names: Words for each class in place of its range, one more than there are edges.
         nothing: Words for a lowest class that means "none": values under the first fixed edge, or else zero.
+        missing: Words for features that have no value.
     """
 
     title: str
@@ -33,6 +35,7 @@ class Theme:
     edges: tuple[float, ...] = ()
     names: tuple[str, ...] = ()
     nothing: str | None = "None"
+    missing: str = "Unknown"
 
 
 def _ice(title: str, ramp: palettes.Ramp) -> Theme:
@@ -58,7 +61,7 @@ def _dollars(title: str, ramp: palettes.Ramp = palettes.HARM) -> Theme:
 
 
 def _chance(title: str) -> Theme:
-    return Theme(title, palettes.HARM, wording.PERCENT, (0.001, 0.01, 0.05, 0.2, 0.5, 0.8), nothing="Under 0.1%")
+    return Theme(title, palettes.HARM, wording.PERCENT, (0.001, 0.01, 0.05, 0.1, 0.25, 0.5), nothing="Under 0.1%")
 
 
 def _ratio(title: str) -> Theme:
@@ -81,7 +84,7 @@ THEMES: dict[str, Theme] = {
     "bcr": _ratio("Benefit-cost ratio"),
     "avoided_usd": _dollars("Losses avoided", palettes.BENEFIT),
     "p_fail": _chance("Chance of failure"),
-    "p_outage": _chance("Chance of losing power"),
+    "p_outage": replace(_chance("Chance of losing power"), missing="Serves no load"),
     "ice_min_mm": _ice("Radial ice", palettes.ICE),
     "ice_max_mm": _ice("Thickest radial ice", palettes.HARM),
     "ice_mean_mm": _ice("Mean radial ice", palettes.HARM),
@@ -92,31 +95,45 @@ THEMES: dict[str, Theme] = {
     "spia": _spia("SPIA level", palettes.HARM),
     "spia_max": _spia("Worst SPIA level", palettes.HARM),
     "wind_on_ice_ms": Theme("Highest wind on ice", palettes.LIKELIHOOD, wording.WIND, WIND_EDGES_MS, nothing=None),
-    "freezing_rain": Theme("Freezing rain", palettes.ICE, wording.RAIN),
+    "freezing_rain": Theme("Freezing rain", palettes.ICE, wording.RAIN, _RAIN_EDGES_MM_H, nothing="Under 0.01 in/h"),
     "storms_per_year": Theme("Ice storms a year", palettes.LIKELIHOOD),
 }
+
+_COUNTS = ("1", "2", "3 or 4", "5 to 7", "8 or more")
 
 #: Themes for names that are too common to be drawn unasked outside our own layers.
 OTHER_THEMES: dict[str, Theme] = {
     "bcr_high": _ratio("Benefit-cost ratio, high estimate"),
     "bcr_low": _ratio("Benefit-cost ratio, low estimate"),
     "ens_mwh": Theme("Energy not served", quantity=wording.QUANTITY_BY_SUFFIX["_mwh"]),
-    "ens_point_h": Theme("Load-point hours without power"),
+    "ens_point_h": Theme("Time without power", quantity=wording.QUANTITY_BY_SUFFIX["_point_h"]),
     "exposed": _yes_or_no("Exposure", "Not exposed", "Exposed"),
     "exposed_km": Theme("Length of line exposed", quantity=wording.LENGTH),
     "exposed_km2": Theme("Area exposed", quantity=wording.AREA),
     "exposed_sites": Theme("Sites exposed"),
     "load_mw": Theme("Load", palettes.LIKELIHOOD, wording.QUANTITY_BY_SUFFIX["_mw"]),
+    "left_out_mm": _field_of_ice("Radial ice estimated from the other sites"),
     "mean_mm": _ice("Mean radial ice in a storm", palettes.ICE),
     "outage_h": Theme("Mean time out", quantity=wording.QUANTITY_BY_SUFFIX["_h"]),
     "nearest_report_km": Theme("Distance to the nearest report", palettes.NEUTRAL, wording.LENGTH, nothing=None),
     "radial_ice_sd_mm": Theme("Uncertainty of radial ice (one standard deviation)", palettes.NEUTRAL, wording.FINE_ICE),
     "return_period_years": Theme("Years between damaging storms", palettes.LIKELIHOOD[::-1], nothing=None),
     "risk_life_upper_usd": _dollars("Upper estimate of loss a year, with lives and injuries"),
+    "ice_weight_kg_m": Theme("Weight of ice on the wire", palettes.ICE, wording.QUANTITY_BY_SUFFIX["_kg_m"]),
+    "peak_spia": _spia("SPIA level", palettes.HARM),
+    "radial_ice_max_mm": _field_of_ice("Radial ice in the worst member"),
+    "wind_ms": Theme("Wind", palettes.LIKELIHOOD, wording.WIND, nothing=None),
+    **{f"p_spia{level}": _chance(f"Chance of SPIA level {level}{' or worse' * (level < 5)}") for level in range(1, 6)},
+    **{
+        f"p_ice_{edge:.2f}in".replace(".", "p"): _chance(f"Chance of {edge:.2f} in of radial ice or more")
+        for edge in spia.ICE_EDGES_IN
+    },
     "rain_mm_h": Theme("Peak freezing rain", palettes.ICE, wording.RAIN),
     "saved_mwh": Theme("Energy saved by hardening", palettes.BENEFIT, wording.QUANTITY_BY_SUFFIX["_mwh"]),
+    "saved_point_h": Theme("Saved by hardening", palettes.BENEFIT, wording.QUANTITY_BY_SUFFIX["_point_h"]),
     "score": Theme("Selection score", palettes.BENEFIT, nothing=None),
     "sri_index": Theme("Severity risk index"),
+    "storms_struck": Theme("Storms that struck", palettes.ICE, edges=(2, 3, 5, 8), names=_COUNTS, nothing=None),
     "t3plus_max": _likelihood("3 or worse, at the worst point"),
     "voltage_kv": Theme(
         "Voltage", quantity=wording.QUANTITY_BY_SUFFIX["_kv"], edges=(100, 200, 300, 500), nothing=None

@@ -31,6 +31,8 @@ class Quantity:
         metric_unit: The metric unit, where it is given in brackets as well.
         prefix: Text before the number.
         decimals: A fixed number of decimals, in place of three significant figures.
+        least_step: The narrowest class of a legend, as a share of the greatest value. Legends print three figures,
+            so under 0.01 two classes would share a label.
     """
 
     unit: str = ""
@@ -38,6 +40,7 @@ class Quantity:
     metric_unit: str = ""
     prefix: str = ""
     decimals: int | None = None
+    least_step: float = 0.01
 
     def bare(self, value: float) -> str:
         """A metric value in the unit shown, without the unit's name."""
@@ -92,9 +95,10 @@ class Rate(Quantity):
 
 
 NUMBER = Quantity()
-RATE = Rate()
+# Modelled rates and losses that differ by a few percent must not be painted as far apart.
+RATE = Rate(least_step=0.05)
 PERCENT = Quantity("%", 0.01)
-DOLLARS = Quantity(prefix="$")
+DOLLARS = Quantity(prefix="$", least_step=0.05)
 RATIO = Quantity(decimals=2)
 ICE = Quantity(" in", 25.4, " mm", decimals=2)
 FINE_ICE = Quantity(" in", 25.4, " mm")
@@ -112,6 +116,7 @@ QUANTITY_BY_SUFFIX = {
     "_ms": WIND,
     "_m": Quantity(" ft", 0.3048, " m"),
     "_usd": DOLLARS,
+    "_point_h": Quantity(" point-hours"),
     "_mwh": Quantity(" MWh"),
     "_mw": Quantity(" MW"),
     "_kv": Quantity(" kV"),

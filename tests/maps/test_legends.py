@@ -73,6 +73,17 @@ def test_skewed_values_get_widening_classes():
     assert legend_for("ens_mwh", values).classify(values).tolist() == [int(np.log10(value)) for value in values]
 
 
+def test_nearly_equal_values_look_nearly_equal():
+    assert len(legend_for("t3plus", [0.283, 0.293]).classes) == 1
+    lightness = cielab([entry.colour for entry in legend_for("t3plus", [0.25, 0.293]).classes], "typical")[:, 0]
+    assert 10 < np.ptp(lightness) < np.ptp(cielab(palettes.LIKELIHOOD, "typical")[:, 0]) / 2
+
+
+def test_a_light_storm_is_not_blank():
+    legend = legend_for("radial_ice_in", [0, 0.09])
+    assert [legend.classes[position].empty for position in legend.classify([0, 0.009, 0.01])] == [True, True, False]
+
+
 def test_zeros_do_not_use_up_a_rasters_classes():
     legend = legend_for("t3plus", extremes(np.array([0, 0.17, 0.29, np.nan])))
     assert [entry.label for entry in legend.classes][:2] == ["None", "0.15 – 0.2 (1 in 5–6.7 years)"]
@@ -115,3 +126,5 @@ def test_numbers_in_plain_words():
     assert wording.DOLLARS.text(-1310071.4) == "−$1,310,071"
     assert wording.PERCENT.text(0.1234) == "12.3%"
     assert wording.ICE.text(np.nan) == "unknown"
+    assert wording.NUMBER.column([0.343, 0.34, 0.3, np.nan]) == ["0.343", "0.340", "0.300", "unknown"]
+    assert wording.NUMBER.column([1200, 0.004]) == ["1,200", "0.004"]

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import geopandas as gpd
 import matplotlib
 import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 import shapely
@@ -127,6 +128,14 @@ def test_caveats_that_do_not_fit_are_counted_and_the_weighty_ones_stay():
     words = words_on(figure_of(strips().assign_attrs(icegis_record=json.dumps(record))))
     assert "The storm is simulated." in words
     assert words.count("Plain assumption") + int(re.search(r"And (\d+) more", words)[1]) == 40
+
+
+def test_declared_storms_are_counted_where_they_overlap():
+    declarations = pd.DataFrame({"storm": [*"AABC"], "fips": ["31109", "31055", "31109", "31109"]})
+    (layer,) = compose.map_layers(read_results([icegis.footprint(declarations)]))
+    lincoln_and_omaha = shapely.points([-96.68, -96.1], [40.81, 41.3])
+    _, faces = shapely.STRtree(layer.geometries).query(lincoln_and_omaha, predicate="within")
+    assert [layer.legend.classes[position].label for position in layer.classes[faces]] == ["3 or 4", "1"]
 
 
 def test_us_and_metric_outputs_give_the_same_legend():

@@ -5,12 +5,14 @@ import shutil
 import subprocess
 from html.parser import HTMLParser
 
+import geopandas as gpd
 import pytest
+import shapely
 
 import icegis
 from icegis.io.records import read_record
 from icegis.io.sources import checksum
-from tests.maps.builders import lines, sites, strips
+from tests.maps.builders import figure_of, lines, sites, strips, words_on
 
 AWKWARD = ("=1+1", "{{ 7 * 7 }}", "<script>alert(1)</script>", '"><img src=x>')
 
@@ -94,6 +96,23 @@ def test_charts_say_their_numbers_and_lines_lie_over_their_own_hazard(page):
     assert any(text.endswith("Thickest radial ice and Radial ice.") for text in descriptions)
 
 
+def test_lengths_are_charted_in_the_classes_that_were_asked_for(tmp_path):
+    """A line along 40° N, with a degree (53.1 mi) of it under each of 0, 0.25 and 1.18 in, and one unknown."""
+    route = shapely.segmentize(shapely.LineString([(-100, 40.01), (-96, 40.01)]), 0.01)
+    result = icegis.exposure(gpd.GeoDataFrame(geometry=[route], crs=4326), strips(), classes_in=(0.2, 1.2))
+    drawing, chart = (image["alt"] for image in Parsed(icegis.report(result, output=tmp_path / "a.html")).images())
+    assert "Lines exposed to ice" in drawing
+    assert chart.endswith("Under 0.20 in: 53.1 mi; 0.20 – 1.20 in (5.1–30 mm): 106 mi; Unknown: 53.1 mi.")
+    words = words_on(figure_of(result))
+    assert "0.20 – 1.20 in" in words
+    assert "1.00 – 1.50 in" not in words
+
+
+def test_sites_are_counted_by_class(tmp_path):
+    chart = Parsed(icegis.report(icegis.exposure(sites(), strips()), output=tmp_path / "a.html")).images()[-1]["alt"]
+    assert re.findall(r": (\d+)", chart) == ["1", "0", "1", "0", "0", "1", "1"]
+
+
 def test_users_text_stays_text(page):
     assert set(AWKWARD) <= {row[0] for row in page.rows}
     assert "script" not in {tag for tag, _ in page.tags}
@@ -139,5 +158,7 @@ def test_a_real_browser_prints_it_with_the_names_as_text(folder, tmp_path):
     printed = subprocess.run([to_text, tmp_path / "report.pdf", "-"], check=True, capture_output=True, encoding="utf-8")
     pages = printed.stdout.split("\f")[:-1]
     assert "Main findings" in pages[0]
-    assert all(len(text.split()) > 10 for text in pages)
+    assert f"1 of {len(pages)}" in pages[0]
+    assert len(pages) <= 7
+    assert "Inputs and settings" in printed.stdout
     assert printed.stdout.count("<script>alert(1)</script>") >= 2

@@ -70,12 +70,20 @@ def _exposure(result: Result) -> Charts:
     charts: Charts = {}
     for unit, (what, quantity) in _SIZES.items():
         for field, classes in by_field.items():
-            if {f"{name}_{unit}" for name in classes.names} <= set(frame.columns):
-                legend = legend_for(field, [], _theme_of(field, classes))
-                totals = [frame[f"{name}_{unit}"].sum() for name in ("unknown", *classes.names)]
-                charts |= _class_chart(what, legend, np.array(totals, float), quantity)
+            if (totals := _totals(frame, field, classes, unit)) is not None:
+                charts |= _class_chart(what, legend_for(field, [], _theme_of(field, classes)), totals, quantity)
                 break
     return charts
+
+
+def _totals(frame: pd.DataFrame, field: str, classes: hazard_classes.Classes, unit: str) -> np.ndarray | None:
+    """The unknown amount, then each class's. Single points have no field for each class, as they lie in just one."""
+    names = [f"{name}_{unit}" for name in ("unknown", *classes.names)]
+    if set(names) <= set(frame.columns):
+        return frame[names].sum().to_numpy(float)
+    if unit in frame and field in frame and frame[field].notna().any() and frame[unit].max() == 1:
+        return np.bincount(classes.of(numeric(frame[field])) + 1, np.nan_to_num(numeric(frame[unit])), len(names))
+    return None
 
 
 def _theme_of(field: str, classes: hazard_classes.Classes) -> Theme:

@@ -77,7 +77,7 @@ def render(
     return environment.get_template("report.html").render(
         title="Ice-storm risk report" if title is None else title,
         subtitle=(places.pop() if len(places) == 1 else "") if subtitle is None else subtitle,
-        notice=captions.notice(results),
+        notice=_notice(sections),
         sections=sections,
         findings_in_summary=FINDINGS_IN_SUMMARY if len(sections) > 1 else None,
         weighty=_weighty(sections),
@@ -89,11 +89,11 @@ def render(
 
 
 def _sections(results: Sequence[Result], rows: int) -> list[Section]:
-    fields = {_checksum(result): result for result in results if result.is_raster and _checksum(result)}
+    hazards = _hazards(results)
     sections = []
     with journal.progress("Writing the report", len(results)) as advance:
         for result in results:
-            heading, layers = captions.headline(result), _layers(result, fields)
+            heading, layers = captions.headline(result), _layers(result, hazards)
             figures = charts.charts_of(result)
             pictures = [_picture(figure, "svg", words) for words, figure in figures.items()]
             place = captions.place(layers) if layers else ""
@@ -101,6 +101,12 @@ def _sections(results: Sequence[Result], rows: int) -> list[Section]:
             sections.append(Section(heading, result, place, _map(layers, heading), tables, pictures))
             advance()
     return [replace(section, heading=_distinct(section, sections)) for section in sections]
+
+
+def _notice(sections: Sequence[Section]) -> str:
+    whole = captions.notice([section.result for section in sections])
+    applies_to_all = all(section.notice == whole for section in sections)
+    return whole if applies_to_all else whole.replace("Based on", "Based in part on")
 
 
 def _distinct(section: Section, sections: Sequence[Section]) -> str:
@@ -121,21 +127,29 @@ def _weighty(sections: Sequence[Section]) -> dict[str, list[int]]:
     return users
 
 
-def _checksum(result: Result) -> str | None:
-    source = result.parts[result.main]
-    return sources.checksum(sources.split(source)[0]) if sources.is_path(source) else None
+def _hazards(results: Sequence[Result]) -> dict[str, Result]:
+    """The rasters and footprints, by the checksum of their file. A footprint also stands for the field that it traces."""
+    hazards: dict[str, Result] = {}
+    for result in results:
+        source, is_footprint = result.parts[result.main], result.tool == "footprint"
+        if is_footprint:
+            traced = (entry["sha256"] for entry in result.record["inputs"] if entry["parameter"] == "field")
+            hazards = dict.fromkeys(filter(None, traced), result) | hazards
+        if result.is_file and (is_footprint or result.is_raster):
+            hazards[sources.checksum(sources.split(source)[0])] = result
+    return hazards
 
 
-def _layers(result: Result, fields: dict[str | None, Result]) -> list[MapLayer]:
-    """A result's layers. Lines and points lie over the very raster that they were measured on, if it is at hand."""
+def _layers(result: Result, hazards: dict[str, Result]) -> list[MapLayer]:
+    """A result's layers. Lines and points lie over the very hazard that they were measured on, if it is at hand."""
     if not (result.is_raster or compose.drawn_parts(result)):
         return []
     layers = [layer for layer in compose.map_layers([result]) if len(layer.extent())]
     if layers and all(layer.level > 2 for layer in layers):
-        used = [fields[entry["sha256"]] for entry in result.record.get("inputs", ()) if entry["sha256"] in fields]
-        under = [compose.surface(field) for field in used[:1]]
+        used = [hazards[entry["sha256"]] for entry in result.record.get("inputs", ()) if entry["sha256"] in hazards]
+        under = compose.map_layers(used[:1])
         titles = {layer.legend.title for layer in layers if layer.legend}
-        layers[:0] = [surface for surface in under if surface.legend.title not in titles]
+        layers[:0] = [layer for layer in under if not (layer.legend and layer.legend.title in titles)]
     return layers
 
 

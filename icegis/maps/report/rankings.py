@@ -52,6 +52,7 @@ class Table:
 
 _HAZARD = ("ice_max_mm", "spia_max", "t3plus")
 _EXPOSED = ("exposed_km", "exposed_km2", "exposed_sites")
+_UNSERVED = ("ens_mwh", "ens_point_h")
 
 RANKINGS: dict[str, tuple[Ranking, ...]] = {
     "spia": (
@@ -73,6 +74,11 @@ RANKINGS: dict[str, tuple[Ranking, ...]] = {
             "Heaviest ice at the stations",
             ("radial_ice_mm",),
             ("start_utc", "radial_ice_mm", "measured_radial_mm", "wind_on_ice_ms", "spia"),
+        ),
+    ),
+    "interpolate": (
+        Ranking(
+            "reports", "Heaviest reports", ("radial_ice_mm",), ("radial_ice_mm", "left_out_mm", "nearest_report_km")
         ),
     ),
     "climatology": (
@@ -130,9 +136,9 @@ RANKINGS: dict[str, tuple[Ranking, ...]] = {
             "corridors",
             "Corridors most likely to fail",
             ("p_fail",),
-            ("length_km", "p_fail", "outage_h", "saved_mwh", "hardening_rank"),
+            ("length_km", "p_fail", "outage_h", "saved_mwh", "saved_point_h", "hardening_rank"),
         ),
-        Ranking("buses", "Buses that lose most energy", ("ens_mwh", "p_outage"), ("load_mw", "p_outage", "ens_mwh")),
+        Ranking("buses", "Buses that lose the most", (*_UNSERVED, "p_outage"), ("load_mw", "p_outage", *_UNSERVED)),
     ),
     "sri": (Ranking("days", "Most severe days", ("sri_index",), ("sri_index", "six_sigma")),),
 }
@@ -148,9 +154,11 @@ HEADINGS = {
     "ice_50yr_mm": "50-year ice",
     "ice_max_mm": "Thickest ice",
     "investment_usd": "Cost",
+    "left_out_mm": "Estimate from the other sites",
     "measured_radial_mm": "Measured, as radial",
     "p75_mm": "75th percentile",
     "risk_upper_usd": "Upper estimate",
+    "six_sigma": "Extreme",
     "start_utc": "Start (UTC)",
     "t3plus": "Storms a year, SPIA 3+",
     "t4": "SPIA 4",
@@ -172,6 +180,12 @@ def tables_of(result: Result, rows: int) -> list[Table]:
 
 
 def _table(ranking: Ranking, frame: pd.DataFrame, rows: int) -> Table | None:
+    if (
+        "exposed_sites" in frame
+        and "exposed_assets" in frame
+        and frame["exposed_sites"].sum() == frame["exposed_assets"].sum()
+    ):
+        frame = frame.drop(columns="exposed_assets")
     if ranking.layer == "assets":
         earlier = set(_HAZARD) - set(own_fields(ranking.layer, frame.columns))
         frame = frame.drop(columns=list(earlier), errors="ignore")
@@ -195,11 +209,11 @@ def _table(ranking: Ranking, frame: pd.DataFrame, rows: int) -> Table | None:
     headings = [Column(_heading(name) if name else "Row in the file", is_number=False)]
     headings += [Column(_heading(field), _is_number(frame[field])) for field in fields]
     cells = [names, *(_cells(frame.iloc[top], field) for field in fields)]
-    note = (
-        f"The first {len(top):,} of {len(frame):,}, by {in_a_sentence(_heading(order[0]))}."
-        if len(top) < len(frame)
-        else ""
-    )
+    note = ""
+    if len(top) < len(listed):
+        note = f"The first {len(top):,} of {len(frame):,}, by {in_a_sentence(_heading(order[0]))}."
+    elif zeros := len(frame) - len(top) - unknown * (not ranking.keep_zero):
+        note = f"Not listed: {zeros:,} with none."
     if unknown:
         note += f" No value is known for {unknown:,}, which does not mean that they are safe."
     return Table(ranking.heading, headings, [list(row) for row in zip(*cells, strict=True)], note.strip())

@@ -1,0 +1,135 @@
+"""Run the whole chain for Nebraska and Kansas on built-in data, offline."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from icegis import journal
+from icegis.tools import registry
+from icegis.tools.framework import Destination, Writes, tool
+
+AREA = "NE,KS"
+#: The weather reaches past the edges of the maps.
+STORM_AREA = "-106.5,35.8,-91.7,44.2"
+#: The built-in wind is one value a state, so a likelihood map needs more than two to show anything.
+NEIGHBOURHOOD = "NE,KS,CO,IA,MO,OK,SD,WY"
+TITLE = "Ice-storm risk: a demonstration"
+REPORT = "report.html"
+PROJECT = "demo.qgs"
+BASE_MAP = "inputs/base-map.gpkg"
+
+
+#: An argument that is a path inside the demo's folder.
+Here = PurePosixPath
+
+
+@dataclass(frozen=True)
+class Step:
+    """One call of a tool. A step with `words` is announced, with its first finding."""
+
+    tool: str
+    output: str | Here
+    arguments: dict[str, Any] = field(default_factory=dict)
+    words: str = ""
+
+
+def _map(name: str, *layers: str, **options: Any) -> Step:
+    return Step("map", f"{name}.png", {"layers": list(map(Here, layers)), "dpi": 150, **options})
+
+
+GRID, LINES = Here("inputs/grid.gpkg"), Here("inputs/grid.gpkg:lines")
+PLANTS, PROJECTS = Here("inputs/plants.gpkg"), Here("inputs/projects.gpkg")
+STORM, ICE = Here("inputs/storm.nc"), Here("ice.tif")
+RESULTS = ("footprint.gpkg", "exposure.gpkg", "likelihood.tif", "risk.gpkg", "losses-avoided.gpkg")
+
+STEPS = (
+    Step("catalog_export", GRID, {"name": "sample-grid"}),
+    Step("catalog_export", PLANTS, {"name": "sample-facilities"}),
+    Step("catalog_export", PROJECTS, {"name": "sample-projects"}),
+    Step("storm", STORM, {"area": STORM_AREA, "resolution": "6km"}, "The weather"),
+    Step("accrete", ICE, {"weather": STORM}, "The ice that it leaves"),
+    Step("footprint", "footprint.gpkg", {"field": ICE, "smooth": True}, "Its footprint"),
+    Step("exposure", "exposure.gpkg", {"assets": LINES, "hazard": ICE, "by": "county"}, "A synthetic grid under it"),
+    Step("spia", "likelihood.tif", {"area": NEIGHBOURHOOD, "resolution": "2km"}, "How often damaging storms come"),
+    Step("risk", "risk.gpkg", {"sites": PLANTS}, "The risk to synthetic water plants"),
+    Step("loss_avoidance", "losses-avoided.gpkg", {"projects": PROJECTS}, "Three projects that FEMA studied"),
+    _map("1-footprint", "footprint.gpkg", area=AREA),
+    _map("2-exposure", "footprint.gpkg", "exposure.gpkg", area=AREA, title="Power lines under ice"),
+    _map("3-counties", "exposure.gpkg:summary", area=AREA, title="Power lines under ice, by county"),
+    _map("4-likelihood", "likelihood.tif", subtitle="Nebraska, Kansas and their neighbours"),
+    _map("5-risk", "risk.gpkg", area=AREA),
+    _map("6-projects", "losses-avoided.gpkg", area=AREA),
+    Step("report", REPORT, {"results": list(map(Here, RESULTS)), "title": TITLE, "subtitle": "Nebraska and Kansas"}),
+)
+
+#: The QGIS project's layers from the top down: name, source, and whether it is switched on.
+PROJECT_LAYERS = (
+    ("Mitigation projects", "losses-avoided.gpkg:projects", False),
+    ("Water plants at risk (synthetic)", "risk.gpkg:risk", False),
+    ("Lines under ice (synthetic)", "exposure.gpkg:segments", True),
+    ("Whole lines (synthetic)", "exposure.gpkg:assets", False),
+    ("Lines under ice, by county", "exposure.gpkg:summary", False),
+    ("Storm footprint (simulated)", "footprint.gpkg:footprint", True),
+    ("Radial ice (simulated)", "ice.tif", False),
+    ("Storms a year at SPIA level 3 or worse", "likelihood.tif", False),
+)
+
+_FILES = (*(str(step.output) for step in STEPS), "ice.qml", "likelihood.qml", BASE_MAP, PROJECT)
+
+
+@tool(title="Demo", group="Maps and reports", writes=Writes(folder=True, contents=_FILES, required=True, units=False))
+def demo(*, out: Destination) -> Path:
+    """Run the whole chain for Nebraska and Kansas on built-in data, offline.
+
+    It simulates a storm, measures the ice on a synthetic power grid, estimates the yearly risk to synthetic water
+    plants, and works out the losses avoided by three projects that FEMA studied. The folder then holds GeoTIFFs,
+    GeoPackages, PNG maps, a report (report.html) and a QGIS project (demo.qgs).
+
+    Returns:
+        The folder.
+    """
+    from icegis.maps.qgis_project import ProjectLayer, write_project
+
+    folder = out.folder()
+    with journal.progress("Demo", len(STEPS) + 1) as advance:
+        for step in STEPS:
+            heard = _Digest()
+            with journal.listening(heard):
+                arguments = {name: _placed(value, folder) for name, value in step.arguments.items()}
+                registry.load(step.tool).run({**arguments, "output": folder / step.output, "overwrite": True})
+            if step.words and heard.findings:
+                journal.finding(f"{step.words}: {heard.findings[0]}")
+            advance()
+        layers = [ProjectLayer(name, str(folder / source), visible) for name, source, visible in PROJECT_LAYERS]
+        with journal.listening(_Digest()):
+            write_project(folder / PROJECT, TITLE, layers, AREA, folder / BASE_MAP, out.record())
+        advance()
+
+    journal.assume(
+        "demo",
+        "The storm is simulated, the grid and the plants are synthetic, and the region's ice statistics are borrowed "
+        "from Southern Appalachia. The report lists every assumption.",
+    )
+    for name in (*(step.output for step in STEPS if step.tool == "map"), REPORT, PROJECT):
+        journal.output(folder / name, "file")
+    journal.note(f"Open {folder / REPORT} in a browser, or {folder / PROJECT} in QGIS.")
+    return folder
+
+
+def _placed(value: Any, folder: Path) -> Any:
+    if isinstance(value, list):
+        return [_placed(item, folder) for item in value]
+    return str(folder / value) if isinstance(value, Here) else value
+
+
+class _Digest(journal.Listener):
+    """Keeps a step's findings. All else that it says is in its record, and so in the report."""
+
+    def __init__(self) -> None:
+        self.findings: list[str] = []
+
+    def message(self, kind: str, text: str) -> None:
+        if kind == "finding":
+            self.findings.append(text)
