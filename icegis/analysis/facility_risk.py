@@ -13,11 +13,13 @@ import shapely
 from icegis import journal
 from icegis.analysis.likelihood import LEVEL_FIELDS, LIKELIHOOD_FIELDS, site_likelihood
 from icegis.analysis.likelihood_map import PER_YEAR, Fields, Spread, climate_raster
-from icegis.io import columns, vectors
+from icegis.errors import InputError
+from icegis.io import catalog, columns, vectors, zones
 from icegis.models import ramcap
 from icegis.models.spia import OUTAGE_LEVELS
 from icegis.spatial.geodesy import LONLAT, Floats
 from icegis.spatial.grid import WindowedRaster
+from icegis.spatial.lookup import NOWHERE, PolygonLookup
 
 if TYPE_CHECKING:
     from icegis.tools.options.facility import FacilityOptions
@@ -53,26 +55,32 @@ def read_facility(sites: pd.DataFrame, options: FacilityOptions) -> ramcap.Facil
 
 
 def _declare_options(options: FacilityOptions, lacking: Mapping[str, int], total: int) -> None:
-    """Say which options stood in for how many rows, and which of them are only the paper's example."""
+    """Say which options stood in for how many rows, and which of them are only the method's example."""
     from_example: list[str] = []
     from_user: list[str] = []
     for name, count in lacking.items():
         value = getattr(options, name)
         shown = "/".join(f"{number:,.10g}" for number in np.atleast_1d(value))
-        where = "" if count == total else f" (for {count:,} of {total:,} rows)"
-        (from_example if value == getattr(ramcap.EXAMPLE_PLANT, name) else from_user).append(f"{name} {shown}{where}")
+        is_example = value == getattr(ramcap.EXAMPLE_PLANT, name)
+        (from_example if is_example else from_user).append(f"{name} {shown}{_share(count, total)}")
     if lacking.get("daily_income") and options.daily_income == ramcap.EXAMPLE_PLANT.daily_income:
         journal.warn(
-            f"The dollar figures rest on the example plant's income of ${options.daily_income:,.0f} a day. Give your "
-            "own with --daily-income or a column daily_income before you quote them."
+            f"The dollar figures{_share(lacking['daily_income'], total)} rest on the example plant's income of "
+            f"${options.daily_income:,.0f} a day. Give your own with --daily-income or a column daily_income before "
+            "you quote them."
         )
     if from_user:
         journal.assume("facility", f"From the options: {'; '.join(from_user)}.")
     if from_example:
         journal.assume(
             "example_plant",
-            f"As in the paper's example water plant: {'; '.join(from_example)}. Give your own as columns or options.",
+            f"As in the RAMCAP method's example water plant: {', '.join(from_example)}; give your own as columns or "
+            "options.",
         )
+
+
+def _share(count: int, total: int) -> str:
+    return "" if count == total else f" (for {count:,} of {total:,} rows)"
 
 
 def _declare_constants(constants: ramcap.Constants) -> None:
@@ -90,11 +98,38 @@ def _declare_constants(constants: ramcap.Constants) -> None:
     )
 
 
-def site_risk(sites: gpd.GeoDataFrame, hazard: HazardOptions, options: FacilityOptions) -> pd.DataFrame:
-    """Our fields for each site. A line or polygon is assessed at a point on it."""
-    facility = read_facility(sites, options)
+def _places(sites: gpd.GeoDataFrame) -> tuple[Floats, Floats]:
+    """Longitude and latitude of each site. A line or polygon stands at a point on it."""
     points = shapely.point_on_surface(vectors.working_geometry(sites, LONLAT))
-    climate = site_likelihood(shapely.get_x(points), shapely.get_y(points), hazard)
+    return shapely.get_x(points), shapely.get_y(points)
+
+
+def sites_within(sites: gpd.GeoDataFrame, area: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The sites in an area. They keep their index, so that messages still name their rows in the file."""
+    lon, lat = _places(sites)
+    if "fips" in area:  # built-in states or counties, whose simplified shore leaves some sites in the water
+        counties = catalog.counties()
+        chosen = counties["fips"].isin(area["fips"]) | counties["fips"].str[:2].isin(area["fips"])
+        lookup = PolygonLookup(counties.geometry.to_numpy(), zones.SHORE_KM, np.where(chosen, 0, NOWHERE))
+    else:
+        lookup = PolygonLookup(area.geometry.to_numpy())
+    inside = lookup.at(lon, lat) != NOWHERE
+    label = columns.label(sites)
+    if not inside.any():
+        raise InputError(f"{label}: none of its {len(sites):,} sites lies in --area. Check both, or leave --area out.")
+    if not inside.all():
+        journal.assume(
+            "sites_in_area",
+            f"Of the {len(sites):,} sites in {label}, {inside.sum():,} are in the area; the other "
+            f"{(~inside).sum():,} are left out.",
+        )
+    return sites[inside]
+
+
+def site_risk(sites: gpd.GeoDataFrame, hazard: HazardOptions, options: FacilityOptions) -> pd.DataFrame:
+    """Our fields for each site."""
+    facility = read_facility(sites, options)
+    climate = site_likelihood(*_places(sites), hazard)
     assessment = ramcap.assess(climate[list(LEVEL_FIELDS)].to_numpy(), facility, options.constants)
     _declare_constants(options.constants)
 
@@ -121,16 +156,34 @@ def _state_findings(sites: gpd.GeoDataFrame, result: pd.DataFrame) -> None:
         f"${total['risk_upper_usd']:,.0f} if each storm level always brings its full outage."
     )
     if len(known) > 1 and total["risk_usd"] > 0:
-        worst = int(known["risk_usd"].idxmax())
-        name = columns.texts(sites, "name", default=None)[worst] or columns.place(sites, worst)
-        journal.finding(f"The highest risk is at {name}: ${known['risk_usd'].max():,.0f} a year.")
+        journal.finding(_highest(sites, known["risk_usd"]))
     if total["risk_usd"] > 0:
-        needs = [
-            f"{known[f'backup{level}_days'].max():g} days for level {level} "
-            f"({(known[f'extra_backup{level}_days'] > 0).sum():,} of {len(known):,} fall short)"
-            for level in OUTAGE_LEVELS
-        ]
-        journal.finding(f"The backup power that removes the risk is {', '.join(needs)}.")
+        journal.finding(_backup(sites, known))
+
+
+def _highest(sites: pd.DataFrame, risk_usd: pd.Series) -> str:
+    """Name the worst site, unless others tie with it, as like facilities in one wind cell do."""
+    ties = int(np.isclose(risk_usd, risk_usd.max(), rtol=1e-9).sum())
+    if ties > 1:
+        return f"The highest risk is ${risk_usd.max():,.0f} a year, at each of {ties:,} facilities."
+    worst = int(risk_usd.idxmax())
+    name = columns.texts(sites, "name", default=None)[worst] or columns.place(sites, worst)
+    return f"The highest risk is at {name}: ${risk_usd.max():,.0f} a year."
+
+
+def _backup(sites: pd.DataFrame, known: pd.DataFrame) -> str:
+    """The days needed, and how many facilities lack them. Only those that state their own backup are counted."""
+    three, four, five = (known[f"backup{level}_days"].max() for level in OUTAGE_LEVELS)
+    needs = (
+        f"Backup power for {three:g} days removes the risk at level 3, for {four:g} days at level 4 and for {five:g} "
+        "days at level 5."
+    )
+    states_own = ~np.isnan(columns.numbers(sites, "backup_days", default=None))
+    stated = known[states_own[known.index]]
+    if len(stated) < 2:
+        return needs
+    short = [f"{(stated[f'extra_backup{level}_days'] > 0).sum():,} at level {level}" for level in OUTAGE_LEVELS]
+    return f"{needs} Of the {len(stated):,} facilities that state their backup, those with too little are {', '.join(short)}."
 
 
 def risk_raster(

@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 
 from icegis import journal
 from icegis.errors import InputError
-from icegis.io import catalog, regions, sources, zones
+from icegis.io import regions, sources
 from icegis.io.units import MM_PER_INCH
 from icegis.io.wind.climate import read_wind
 from icegis.models import spia
 from icegis.spatial.geodesy import Floats, Geometries, Indices
-from icegis.spatial.lookup import NOWHERE, Lookup, PolygonLookup, pick
+from icegis.spatial.lookup import NOWHERE, Lookup, pick
 
 if TYPE_CHECKING:
     from icegis.tools.options.hazard import HazardOptions
@@ -142,11 +142,11 @@ class Climate:
 
     def _rate_assumption(self, used: pd.DataFrame) -> str:
         rates = used["storms_per_year"]
-        if self._regions.label is not None:
+        if self._regions.gives_rate:
             span = f"{rates.min():.3g}" + (f" to {rates.max():.3g}" if rates.nunique() > 1 else "")
-            return f"Damaging ice storms a year: {span}, as {self._regions.label} gives, or 1 if it has no such column."
+            return f"Damaging ice storms a year: {span}, as {self._regions.label} gives."
         none = f", and none in {_listing(used['state'][rates == 0])}" if (rates == 0).any() else ""
-        return f"One damaging ice storm a year, as in the paper{none}; give --storm-rate for a local rate."
+        return f"One damaging ice storm a year{none}. This is not a measured rate; give --storm-rate for a local one."
 
 
 def _listing(names: Iterable[str]) -> str:
@@ -185,15 +185,6 @@ def site_likelihood(lon: ArrayLike, lat: ArrayLike, options: HazardOptions, noun
     fields = climate.evaluate(rows, weights=np.isfinite(lon).astype(int))
     climate.declare(noun)
     return pd.DataFrame(climate.labels(region) | fields)
-
-
-def likelihood_at(lon: ArrayLike, lat: ArrayLike, options: HazardOptions, noun: str = "places") -> pd.DataFrame:
-    """Like `site_likelihood`, with each point's `state` and `county_fips` too."""
-    counties = catalog.counties()
-    lookup = PolygonLookup(counties.geometry.to_numpy(), zones.SHORE_KM)
-    county = counties.reindex(lookup.at(np.asarray(lon, float), np.asarray(lat, float)))
-    fields = site_likelihood(lon, lat, options, noun)
-    return fields.assign(state=county["state"].to_numpy(), county_fips=county["fips"].to_numpy())
 
 
 def how_often(per_year: float) -> str:

@@ -153,12 +153,12 @@ def _state_findings(spreads: Mapping[str, Spread]) -> None:
     rarest, commonest = how_often(outages.least), how_often(outages.greatest)
     varies = f" It ranges from {rarest} to {commonest}." if rarest != commonest else ""
     if outages.least == 0:
-        varies = f" The worst place has one {commonest}, and some have none."
+        varies = f" It ranges from never to {commonest}."
     journal.finding(
-        "At an average place in the area, an ice storm that cuts power for a day or more (SPIA level 3 or worse) comes "
-        f"about {how_often(outages.mean)}.{varies}"
+        "At an average place in the area, an ice storm that cuts power for a day or more (SPIA level 3 or worse) is "
+        f"expected {how_often(outages.mean)}.{varies}"
     )
-    journal.finding(f"One that cuts power for over 10 days (level 5) comes about {how_often(spreads['t5'].mean)}.")
+    journal.finding(f"One that cuts power for over 10 days (level 5) is expected {how_often(spreads['t5'].mean)}.")
 
 
 def county_likelihood(area: gpd.GeoDataFrame, options: HazardOptions, resolution: str, crs: Any) -> gpd.GeoDataFrame:

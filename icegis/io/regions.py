@@ -32,11 +32,13 @@ class Regions:
         table: A row a region: `region`, `mean_mm`, `p75_mm`, `storms_per_year` and `basis`. Unknown is NaN.
         lookup: Finds the rows.
         label: The user's file, or None for the built-in table.
+        gives_rate: Whether the storms a year are the user's figures, and not our assumption.
     """
 
     table: pd.DataFrame
     lookup: Lookup
     label: str | None
+    gives_rate: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,15 @@ def read_regions(source: Any, reach_km: float) -> Regions:
             "basis": _basis(frame, mean_mm, p75_mm),
         }
     )
+    label, gives_rate = columns.label(frame), columns.find(frame, *_RATE_COLUMNS) is not None
     lookup = zones.locate(frame, reach_km)
     if not isinstance(lookup, NearestLookup):
         problem = "is not above the mean. The method takes ice to be normal, so its 75th percentile must be."
         columns.refuse(frame, (p75_mm <= mean_mm) & (table["storms_per_year"] != 0), p75_column, problem)
-        return Regions(table, lookup, columns.label(frame))
-    usable = _usable_stations(table, columns.label(frame))
+        return Regions(table, lookup, label, gives_rate)
+    usable = _usable_stations(table, label)
     journal.assume("station_reach", f"Each place takes the ice of its nearest station within {reach_km:g} km.")
-    return Regions(table[usable].reset_index(drop=True), zones.locate(frame[usable], reach_km), columns.label(frame))
+    return Regions(table[usable].reset_index(drop=True), zones.locate(frame[usable], reach_km), label, gives_rate)
 
 
 def _thickness_mm(frame: pd.DataFrame, statistic: str) -> tuple[str, Floats]:
@@ -103,11 +106,13 @@ def _regions_rate(frame: pd.DataFrame) -> Floats:
 
 
 def _basis(frame: pd.DataFrame, mean_mm: Floats, p75_mm: Floats) -> np.ndarray:
-    """The stated basis, except that a row of the built-in table whose values were retyped is no longer borrowed."""
+    """The stated basis, except that a row of the built-in table whose values were retyped is the user's own."""
     basis = pd.Series(columns.texts(frame, "basis", default=USER)).str.lower()
     lender = catalog.table("ice-regions").query("basis == @PUBLISHED").iloc[0]
     unchanged = np.isclose(mean_mm, lender["mean_mm"], rtol=0.01) & np.isclose(p75_mm, lender["p75_mm"], rtol=0.01)
-    return basis.mask((basis == BORROWED) & ~unchanged, USER).to_numpy()
+    # Someone who has the paper may mark another region as published, so only the one that we know is checked.
+    is_lender = (columns.texts(frame, "region", default="") == lender["region"]) & (basis == PUBLISHED)
+    return basis.mask(((basis == BORROWED) | is_lender) & ~unchanged, USER).to_numpy()
 
 
 def _usable_stations(table: pd.DataFrame, label: str) -> np.ndarray:

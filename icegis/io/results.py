@@ -47,6 +47,11 @@ class Result:
         return next(iter(self.parts))
 
     @property
+    def is_file(self) -> bool:
+        """Whether it is on disk, and not an object passed in Python."""
+        return sources.is_path(self.parts[self.main])
+
+    @property
     def is_raster(self) -> bool:
         """Whether it is a raster or a stack of them."""
         return rasters.is_raster(self.parts[self.main])

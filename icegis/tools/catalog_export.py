@@ -31,4 +31,8 @@ def catalog_export(name: catalog.Name, *, out: Destination) -> DataFrame:
     journal.note(f"{entry.title}. Source: {entry.source}. Licence: {entry.licence}.")
     if entry.synthetic:
         journal.assume("synthetic_data", f"The sample data '{entry.name}' is synthetic: it describes nothing real.")
+    if entry.name == "sample-projects":
+        journal.assume(
+            "approximate_routes", "The sample projects' routes are approximate sketches, not surveyed lines."
+        )
     return out.layers(built_in.layers(entry, with_geometry=out.format not in ("csv", "xlsx")))

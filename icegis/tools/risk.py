@@ -36,14 +36,14 @@ def risk(
     worst storms. risk_upper_usd lets each storm level always bring its full outage. The result also gives the days of
     backup power that would remove the risk at each level.
 
-    Give sites for a layer of results, or an area and a .tif output for a map of one standard facility's risk. The
-    default facility is the paper's example water plant, so set at least the backup days and the daily income.
+    Give sites for a layer of results, or only an area and a .tif output for a map of one standard facility's risk. The
+    default facility is the method's example water plant, so set at least the backup days and the daily income.
 
     Args:
         sites: The facilities: a GIS layer, or a CSV file or spreadsheet with longitude and latitude. Columns such as
             backup_days and daily_income give each its own values.
-        area: In place of sites, where to map the risk: states (NE,KS), county FIPS codes, conus,
-            west,south,east,north or a polygon layer.
+        area: States (NE,KS), county FIPS codes, conus, west,south,east,north or a polygon layer. With sites, only
+            those in the area are kept. Without them, it is where to map the risk.
         resolution: The cell size of the map with its unit, such as 5km, 2mi or 0.05deg.
         crs: The coordinate system of the map. By default it is equal-area (EPSG:5070 in the lower 48 states).
         input_crs: The coordinate system of sites or an area layer that state none.
@@ -55,14 +55,16 @@ def risk(
     from icegis.io.areas import read_area
     from icegis.io.vectors import read_layer
 
-    if (sites is None) == (area is None):
-        raise InputError("Give either SITES, for each facility's risk, or --area, for a map of one facility's risk.")
-    if area is not None:
+    if sites is None:
+        if area is None:
+            raise InputError("Give SITES, for each facility's risk, or --area, for a map of one facility's risk.")
         if out.format not in (None, "tif"):
-            raise OutputError(f"{out.path}: the risk over an --area is a raster. Write it to a .tif file.")
+            raise OutputError(f"{out.path}: with no SITES the risk is a raster. Write it to a .tif file.")
         polygons = read_area(area, input_crs=input_crs)
         return out.raster(facility_risk.risk_raster(polygons, hazard, facility, resolution, crs))
     if out.format == "tif":
         raise OutputError(f"{out.path}: the risk of sites is a layer. Write it to a .gpkg, .xlsx or .csv file.")
     layer = read_layer(sites, input_crs=input_crs, prefer=("facilities", "sites"), expect=("backup_days",))
+    if area is not None:
+        layer = facility_risk.sites_within(layer, read_area(area, input_crs=input_crs))
     return out.layers({"risk": WithInput(layer, facility_risk.site_risk(layer, hazard, facility))})

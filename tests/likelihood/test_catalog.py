@@ -77,6 +77,10 @@ def test_results_made_from_synthetic_data_say_so(tmp_path):
     assert "synthetic" in assumptions(result)["synthetic_data"]
 
 
+def test_the_sample_routes_are_called_approximate():
+    assert "approximate" in assumptions(icegis.catalog_export("sample-projects"))["approximate_routes"]
+
+
 def test_an_unknown_name_lists_the_known_ones(cli):
     run = cli("catalog", "show", "regions")
     assert run.code == 2

@@ -37,6 +37,15 @@ def test_a_retyped_row_is_no_longer_called_borrowed(tmp_path):
     assert "borrowed for Southern Plains." in assumptions(result)["ice_regions"]
 
 
+def test_a_retyped_row_is_no_longer_called_published():
+    table = pd.DataFrame(
+        {"region": ["Southern Appalachia", "Plains"], "state": ["VA", "NE"], "mean_mm": 7, "p75_mm": 12}
+    ).assign(basis="published")
+    result = icegis.risk(sites(CHANTILLY, OMAHA), regions=table)
+    assert list(result["basis"]) == ["user", "published"]
+    assert "not a measured rate" in assumptions(result)["storm_rate"]
+
+
 @pytest.mark.parametrize(
     "text",
     [

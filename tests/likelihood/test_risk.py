@@ -7,8 +7,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import icegis
 from icegis import InputError
-from icegis.analysis.likelihood import likelihood_at
-from icegis.tools.options.hazard import HazardOptions
 from tests.likelihood.reference import (
     CHANTILLY,
     PRINTED_ICE,
@@ -109,17 +107,42 @@ def test_the_risk_raster_agrees_with_a_site():
         assert_allclose([raster[band].min(), raster[band].max()], expected, rtol=1e-6)
 
 
-def test_points_get_their_county():
-    result = likelihood_at([CHANTILLY[0], 0], [CHANTILLY[1], 0], HazardOptions())
-    assert result.loc[0, ["state", "county_fips"]].tolist() == ["VA", "51059"]
-    assert result.loc[1].isna().all()
+def test_an_area_keeps_the_hospitals_of_its_states(shared_data):
+    path = shared_data / "sites/hifld_hospitals.csv"
+    everywhere = pd.read_csv(path)
+    for area in ("TX,OK", "FL"):
+        result = icegis.risk(path, area=area)
+        assert list(result["NAME"]) == list(everywhere["NAME"][everywhere["STATE"].isin(area.split(","))])
+    assert f"{7581 - len(result):,} are left out" in assumptions(result)["sites_in_area"]
+
+
+@pytest.mark.parametrize("area", ["NE", "31055", "-97,41,-95.9,42"])
+def test_an_area_leaves_out_other_sites_and_rows_keep_their_numbers(area):
+    council_bluffs = (-95.86, 41.26)
+    table = sites(CHANTILLY, council_bluffs, OMAHA, backup_days=[1, 2, 3])
+    assert icegis.risk(table, area=area)[["backup_days", "l3_days"]].to_numpy().tolist() == [[3, 2.5]]
+    with pytest.raises(InputError, match="row 3, column 'backup_days'"):
+        icegis.risk(table.assign(backup_days=-1), area=area)
+
+
+def test_findings_claim_no_more_than_the_sites_state():
+    def findings(*points, **columns):
+        return " ".join(icegis.read_record(icegis.risk(sites(*points, **columns)))["findings"])
+
+    alike = findings(OMAHA, OMAHA, CHANTILLY, name=list("ABC"))
+    assert "at each of 2 facilities" in alike
+    assert "too little" not in alike
+    stated = findings(OMAHA, OMAHA, OMAHA, name=list("ABC"), backup_days=[None, 1, 7])
+    assert "The highest risk is at B" in stated
+    assert "Of the 2 facilities that state their backup" in stated
+    assert "1 at level 3, 2 at level 4, 2 at level 5" in stated
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"sites": None}, "either SITES"),
-        ({"area": "VA"}, "either SITES"),
+        ({"sites": None}, "Give SITES"),
+        ({"area": "NE"}, "none of its 1 sites lies in --area"),
         ({"sites": sites(ANCHORAGE)}, "None of the sites lies in the lower 48"),
         ({"sites": sites(CHANTILLY, OMAHA, backup_days=[1, -2])}, "row 2, column 'backup_days'"),
         ({"sites": sites(CHANTILLY, recovery_days=["0.5,3,6"])}, "column 'recovery_days'"),

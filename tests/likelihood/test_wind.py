@@ -187,6 +187,51 @@ def test_a_plain_hourly_record_needs_its_height_and_counts_each_hour_once():
     assert_allclose(at(SITE, pd.concat([record, specials]), wind_height_m=50), COUNTED)
 
 
+@pytest.mark.parametrize("clock", ["%H:%M", "%I:%M %p", "%H"])
+def test_a_record_with_date_and_time_apart_is_still_hourly(clock):
+    record = pd.DataFrame({"Date": HOURS.strftime("%m/%d/%Y"), "Time": HOURS.strftime(clock), "wind_ms": HOURLY})
+    assert_allclose(at(SITE, record, wind_height_m=50), COUNTED)
+
+
+def test_a_daily_record_needs_its_height_too():
+    record = pd.DataFrame({"date": DAYS, "wind_ms": np.array(SPEEDS)[DAYS.month - 1]})
+    with pytest.raises(InputError, match="--wind-height-m"):
+        at(SITE, record)
+    assert_allclose(at(SITE, record, wind_height_m=50), EXPECTED)
+
+
+def test_a_station_that_moved_is_one_record_and_two_stations_need_places():
+    record = pd.DataFrame({"station": "A", "time": HOURS, "wind_ms": HOURLY})
+    moved = record.assign(lon=SITE[0], lat=np.where(HOURS.month < 6, 41.2, 41.21))
+    assert_allclose(at(SITE, moved, wind_height_m=50), COUNTED)
+    with pytest.raises(InputError, match="2 stations but does not say where"):
+        at(SITE, pd.concat([record, record.assign(station="B")]), wind_height_m=50)
+
+
+@pytest.mark.parametrize(
+    ("name", "time", "speed", "unit_ms", "options"),
+    [
+        ("iem_asos_JFK.csv", "valid", "sknt", 1852 / 3600, {}),
+        ("lcd_lincoln_2023.csv", "DATE", "HourlyWindSpeed", 1, {"wind_units": "m/s"}),
+    ],
+)
+def test_real_airport_records_are_counted(shared_data, name, time, speed, unit_ms, options):
+    path = shared_data / "stations" / name
+    reports = pd.read_csv(path, usecols=[time, speed], parse_dates=[time], index_col=time, na_values="M")[speed]
+    hourly = reports.resample("h").last().dropna()
+    expected = levels(counted_chances(to_50_m(hourly[hourly.index.month <= 2] * unit_ms, 10)))
+    assert_allclose(at(SITE, path, wind_height_m=10, winter_months="1,2", **options), expected)
+
+
+def test_hourly_components_give_the_speed_and_monthly_ones_are_refused():
+    axes = {"valid_time": HOURS, "latitude": [42.0, 41.0], "longitude": [-97.0, -96.0]}
+    speeds = xr.DataArray(HOURLY[:, None, None] * np.ones((2, 2)), axes)
+    wind = xr.Dataset({"u10": -0.6 * speeds, "v10": 0.8 * speeds}).map(lambda part: part.assign_attrs(units="m s**-1"))
+    assert_allclose(at(SITE, wind), levels(counted_chances(to_50_m(HOURLY[HOURS.month.isin(WINTER)], 10))))
+    with pytest.raises(InputError, match="understate the mean speed"):
+        at(SITE, wind.resample(valid_time="MS").mean(keep_attrs=True))
+
+
 def test_one_speed_at_another_height():
     result = at(SITE, "10", wind_units="mph", wind_height_m=10, shear_exponent=0.2)
     assert_allclose(result, levels(weibull_chances(4.4704 * 5**0.2)))

@@ -73,7 +73,7 @@ class Study:
         on_lines = slice(len(spans))
         values = {name: column[on_lines] for name, column in self.pieces.values.items()}
         pieces = Pieces(spans.row, spans.length_km, values, spans)
-        label = 2 * self.rules.exposed(pieces) + np.isnan(self.rules.severity(pieces))
+        label = self.rules.exposed(pieces).astype(np.int32) - np.isnan(self.rules.severity(pieces))
         for classes, index in self.rules.classify(pieces).values():
             label = label * (len(classes) + 1) + index
         lines, segment = spans.join(label, self.frame.crs)
@@ -125,7 +125,7 @@ class Study:
                 pieces = _sheltered(self.assets.pieces(storm), self.buried)
                 totals.append(_named(storm, self._summed(self.assets, pieces, rows, np.zeros_like(rows), 1)))
                 groups = Groups(pieces.row, len(rows))
-                hit = np.flatnonzero(groups.sum(self.rules.exposed(pieces)))
+                hit = np.flatnonzero(groups.any(self.rules.exposed(pieces)))
                 fields = tally(pieces, self.assets.dimension, groups, self.rules).iloc[hit].reset_index(drop=True)
                 hits.append(pd.concat([self._names(hit), _named(storm, fields)], axis=1))
                 advance()
@@ -135,9 +135,9 @@ class Study:
     def _summed(self, parts: Assets, pieces: Pieces, asset: Indices, group: Indices, count: int) -> pd.DataFrame:
         """Fields for groups of parts. `asset` and `group` give each part's asset and group."""
         fields = tally(pieces, parts.dimension, Groups(group[pieces.row], count), self.rules)
-        is_exposed = Groups(pieces.row, len(parts)).sum(self.rules.exposed(pieces)) > 0
-        is_known = Groups(pieces.row, len(parts)).sum(~np.isnan(self.rules.severity(pieces))) > 0
-        of_parts = Groups(group, count)
+        of_pieces, of_parts = Groups(pieces.row, len(parts)), Groups(group, count)
+        is_exposed = of_pieces.any(self.rules.exposed(pieces))
+        is_known = of_pieces.any(~np.isnan(self.rules.severity(pieces)))
         fields.insert(0, "assets", of_parts.sum(np.ones(len(parts))).astype(int))
         fields.insert(1, "exposed_assets", of_parts.sum(is_exposed).astype(int))
         fields.insert(2, "unknown_assets", of_parts.sum(~is_known).astype(int))

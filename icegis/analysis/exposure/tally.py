@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -60,28 +61,44 @@ class Groups:
     group: Indices
     count: int
 
+    @cached_property
+    def _runs(self) -> tuple[Indices, Indices]:
+        """Where each run of pieces in one group starts, and its group. Reducing runs first is several times faster."""
+        starts = np.flatnonzero(np.diff(self.group, prepend=-1))
+        return starts, self.group[starts]
+
     def sum(self, amounts: NDArray[Any]) -> Floats:
         """Each group's total."""
-        return np.bincount(self.group, amounts, minlength=self.count).astype(float)
+        starts, group = self._runs
+        return np.bincount(group, np.add.reduceat(amounts, starts, dtype=float), self.count).astype(float)
+
+    def any(self, truths: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Whether a truth holds for any piece of each group."""
+        return self.max(truths) > 0
 
     def max(self, values: NDArray[Any]) -> Floats:
         """Each group's greatest known value; NaN if it has none."""
+        starts, group = self._runs
         greatest = np.full(self.count, np.nan)
-        np.fmax.at(greatest, self.group, values.astype(float, copy=False))
+        np.fmax.at(greatest, group, np.fmax.reduceat(values, starts).astype(float))
         return greatest
 
     def mean(self, values: Floats, weights: Floats) -> Floats:
         """Each group's weighted mean of its known values. A group that weighs nothing takes its greatest."""
-        known = ~np.isnan(values)
-        total = self.sum(weights * known)
-        weightless = total[self.group] == 0
-        mean = Groups(self.group[weightless], self.count).max(values[weightless])
-        return np.divide(self.sum(np.where(known, weights * values, 0)), total, out=mean, where=total > 0)
+        if (unknown := np.isnan(values)).any():
+            total, weighted = (self.sum(np.where(unknown, 0, amounts)) for amounts in (weights, weights * values))
+        else:
+            total, weighted = self.sum(weights), self.sum(weights * values)
+        return np.divide(weighted, total, out=self.max(values), where=total > 0)
 
-    def sum_by_class(self, index: NDArray[Any], classes: int, amounts: Floats) -> Floats:
+    def sum_by_class(self, index: NDArray[np.int8], classes: int, amounts: Floats) -> Floats:
         """Totals with a row for each class, after a first row for the unknown, and a column for each group."""
-        slot = (index.astype(np.intp) - UNKNOWN) * self.count + self.group
-        totals = np.bincount(slot, amounts, minlength=(classes + 1) * self.count)
+        opens = np.zeros(len(index), dtype=bool)
+        opens[1:] = index[1:] != index[:-1]
+        opens[self._runs[0]] = True
+        starts = np.flatnonzero(opens)
+        slot = (index[starts].astype(np.intp) - UNKNOWN) * self.count + self.group[starts]
+        totals = np.bincount(slot, np.add.reduceat(amounts, starts), (classes + 1) * self.count)
         return totals.astype(float).reshape(classes + 1, self.count)
 
 
@@ -95,7 +112,6 @@ def tally(pieces: Pieces, dimension: Indices, groups: Groups, rules: Rules, *, b
         rules: How pieces are judged.
         by_class: Whether to give the size in each class.
     """
-    piece_dimension = dimension[pieces.row]
     present = [kind for kind in SIZE_FIELDS if (dimension == kind).any()]
     state = rules.exposed(pieces).astype(np.int8) - np.isnan(rules.severity(pieces))
     classified = rules.classify(pieces)
@@ -104,7 +120,7 @@ def tally(pieces: Pieces, dimension: Indices, groups: Groups, rules: Rules, *, b
     class_sizes: Fields = {}
     for kind in present:
         whole, unit = SIZE_FIELDS[kind]
-        amounts = pieces.size * (piece_dimension == kind)
+        amounts = pieces.size if len(present) == 1 else pieces.size * (dimension == kind)[pieces.row]
         unknown, spared, exposed = groups.sum_by_class(state, 2, amounts)
         sizes[whole] = unknown + spared + exposed
         sizes[f"exposed_{unit}"] = np.where((unknown > 0) & (spared + exposed == 0), np.nan, exposed)
@@ -115,6 +131,7 @@ def tally(pieces: Pieces, dimension: Indices, groups: Groups, rules: Rules, *, b
 
     weights = pieces.size
     if len(present) > 1:  # kilometres and points cannot be averaged together, so the highest dimension stands
+        piece_dimension = dimension[pieces.row]
         weights = weights * (piece_dimension == groups.max(piece_dimension)[groups.group])
     return pd.DataFrame(sizes | _values(pieces, weights, groups, classified) | class_sizes)
 
@@ -129,7 +146,7 @@ def _values(
         fields["ice_max_mm"] = groups.max(values["ice_mm"])
         if "ice_max_mm" in values:
             is_open = np.isnan(values["ice_max_mm"]) & ~np.isnan(values["ice_min_mm"])
-            fields["ice_upper_mm"] = np.where(groups.sum(is_open) > 0, np.nan, groups.max(values["ice_max_mm"]))
+            fields["ice_upper_mm"] = np.where(groups.any(is_open), np.nan, groups.max(values["ice_max_mm"]))
     if "inside" in values:
         fields["ice_mean_mm"] = fields["ice_max_mm"] = np.full(groups.count, np.nan)
     if "spia" in values:
@@ -145,6 +162,6 @@ def _values(
 
 def exposed_flag(pieces: Pieces, groups: Groups, rules: Rules) -> pd.api.extensions.ExtensionArray:
     """1 where any piece of a group is exposed, 0 where all are known and none is, and missing otherwise."""
-    exposed = groups.sum(rules.exposed(pieces)) > 0
+    exposed = groups.any(rules.exposed(pieces))
     in_doubt = groups.max(np.isnan(rules.severity(pieces))) != 0
     return pd.arrays.IntegerArray(exposed.astype(np.int32), ~exposed & in_doubt)

@@ -72,11 +72,12 @@ def _radial_mm(band: xr.DataArray, place: str, reading: HazardReading) -> NDArra
     factor *= thickness.radial_per_unit(place, thickness.kind_in(name), reading)
 
     values = band.to_numpy()
-    if np.fmin.reduce(values, axis=None) < 0 or np.fmax.reduce(values, axis=None) >= _FILL_FROM:
+    peak = np.fmax.reduce(values, axis=None)
+    if peak >= _FILL_FROM or np.fmin.reduce(values, axis=None) < 0:
         is_fill = (values < _LEAST_ICE) | (values >= _FILL_FROM)
         if is_fill.any():
             journal.warn(f"{place}: {is_fill.sum():,} cells with values such as {values[is_fill][0]:g} are unknown.")
         values = np.where(is_fill, np.nan, np.maximum(values, 0))
-    radial_mm = values if factor == 1 else values * factor
-    thickness.check_plausible(place, radial_mm)
-    return radial_mm
+        peak = np.fmax.reduce(values, axis=None)
+    thickness.check_plausible(place, peak * factor)
+    return values if factor == 1 else values * factor

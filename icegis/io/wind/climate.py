@@ -74,6 +74,8 @@ def read_wind(options: HazardOptions, where: Geometries) -> WindClimate:
         height_m = options.wind_height_m or spia.WIND_HEIGHT_M
         record = WindRecord(numbers[None], None, False, Lookup(), options.wind_units or "m/s", height_m, origin)
     else:
+        if options.wind_units or options.wind_height_m:
+            journal.warn("--wind-units and --wind-height-m are not used, because --wind gives chances and not speeds.")
         return _given_probabilities(numbers)
     return _summarise(record, options)
 
@@ -116,7 +118,7 @@ def _summarise(record: WindRecord, options: HazardOptions) -> WindClimate:
     height_m = _height_m(record, options)
     speeds, months = _in_winter(record, options.winter_months)
     speeds = _in_ms(speeds, record, options) * spia.height_factor(height_m, options.shear_exponent)
-    sentences = [f"Winter wind: {record.origin}."]
+    sentences = [f"Winter wind at 50 m: {record.origin}."]
     if months is None:
         means_ms = speeds.T
     else:
@@ -165,7 +167,7 @@ def _in_winter(record: WindRecord, winter: tuple[int, ...]) -> tuple[np.ndarray,
 def _in_ms(speeds: np.ndarray, record: WindRecord, options: HazardOptions) -> np.ndarray:
     unit = record.units or options.wind_units
     if unit is None:
-        also = "" if record.height_m else ", and --wind-height-m if it is not for 50 m"
+        also = "" if record.height_m or options.wind_height_m else ", and --wind-height-m if it is not for 50 m"
         raise InputError(
             f"The wind ({record.origin}) states no unit. Add --wind-units m/s (or mph, knots, km/h){also}."
         )
@@ -189,7 +191,7 @@ def _height_m(record: WindRecord, options: HazardOptions) -> float:
         journal.warn(f"--wind-height-m is not used, because the wind states its own height, {record.height_m:g} m.")
     if height_m := record.height_m or options.wind_height_m:
         return height_m
-    if record.hourly:
+    if record.hourly or record.measured:
         raise InputError(
             f"The wind ({record.origin}) states no height. Add --wind-height-m; airport instruments are at 10 m."
         )

@@ -20,13 +20,13 @@ from typing import Any
 
 import certifi
 import numpy as np
-import platformdirs
 import shapely
 
 import icegis
 from icegis import journal
 from icegis.errors import IcegisError, InputError, LimitError
 from icegis.io import atomic
+from icegis.io.cache import cache_root
 from icegis.io.wind import power_json
 from icegis.io.wind.record import WindRecord
 from icegis.spatial.geodesy import Geometries
@@ -97,9 +97,8 @@ def address() -> str:
 
 def cache_folder() -> Path:
     """The folder of the tiles. Another address has another folder, so its data never passes for NASA's."""
-    root = Path(os.environ.get("ICEGIS_CACHE") or platformdirs.user_cache_dir("icegis", appauthor=False))
     suffix = "" if address() == SERVICE else "-" + hashlib.sha256(address().encode()).hexdigest()[:8]
-    return root / f"{NAME}{suffix}"
+    return cache_root() / f"{NAME}{suffix}"
 
 
 def tiles_for(where: Geometries) -> list[Tile]:

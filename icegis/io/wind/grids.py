@@ -16,6 +16,8 @@ from icegis.spatial.lookup import Lookup, NearestLookup, RasterLookup
 
 _AXES = {"lon": ("lon", "longitude"), "lat": ("lat", "latitude"), "time": ("time", "valid_time", "month")}
 _SPEED_NAMES = {"si10": 10.0, "si100": 100.0, "sfcwind": 10.0, "wind_speed": None, "ws": None, "wspd": None}
+_COMPONENTS = {("u50m", "v50m"): 50.0, ("u100", "v100"): 100.0, ("u10", "v10"): 10.0, ("u10m", "v10m"): 10.0}
+"""MERRA-2's and ERA5's eastward and northward winds, the nearest to 50 m first."""
 _MARGIN_DEG = 3.0
 
 
@@ -88,38 +90,52 @@ def _series(
     axes = {name: axis for axis, names in _AXES.items() for name in dataset.dims if str(name).lower() in names}
     if "time" not in axes.values():
         return None
-    name, height_m = _variable(dataset, wanted, label)
-    speeds = dataset[name].rename(axes)
+    names, height_m = _variables(dataset, wanted, label)
+    name = " and ".join(names)
+    speeds = dataset[names].rename(axes)
     speeds = speeds.squeeze([dim for dim in speeds.dims if dim not in _AXES and speeds.sizes[dim] == 1], drop=True)
     if set(speeds.dims) != set(_AXES):
         raise InputError(
-            f"{label}: {name} runs along {', '.join(map(str, dataset[name].dims))}, not time, latitude and longitude. "
+            f"{label}: {name} runs along {', '.join(map(str, dataset[names].dims))}, not time, latitude and longitude. "
             "Average it in a GIS to one raster, or twelve monthly bands, and give that."
         )
     speeds = _crop(speeds, bounds)
-    record.check_size(speeds.size, label)
+    record.check_size(speeds[names[0]].size, label)
     months, hourly = _months(speeds["time"], label)
-    values = speeds.transpose("time", "lat", "lon").to_numpy().reshape(len(months), -1)
-    values = np.where(values == record.POWER_FILL, np.nan, values)
+    if len(names) > 1 and not hourly:
+        raise InputError(
+            f"{label}: the means of {name} understate the mean speed, as opposite winds cancel. Give hourly values, or "
+            "mean speeds such as ERA5's si10."
+        )
+    parts = [speeds[each].transpose("time", "lat", "lon").to_numpy().reshape(len(months), -1) for each in names]
+    parts = [np.where(part == record.POWER_FILL, np.nan, part) for part in parts]
+    values = np.hypot(*parts) if len(parts) > 1 else parts[0]
     lookup = _lookup(speeds["lon"].to_numpy(), speeds["lat"].to_numpy(), reach_km)
-    return WindRecord(values, months, hourly, lookup, speeds.attrs.get("units"), height_m, f"{name} in {label}")
+    unit = speeds[names[0]].attrs.get("units")
+    return WindRecord(values, months, hourly, lookup, unit, height_m, f"{name} in {label}")
 
 
-def _variable(dataset: xr.Dataset, wanted: str | None, label: str) -> tuple[str, float | None]:
+def _variables(dataset: xr.Dataset, wanted: str | None, label: str) -> tuple[list[str], float | None]:
+    """The variable that holds the speed, or else the two that hold its components, and the height."""
     names = [str(name) for name in dataset.data_vars if wanted is None or str(name).lower() == wanted.lower()]
     if record.has_power_wind(names):
-        return record.power_parameter(names, label)
+        name, height_m = record.power_parameter(names, label)
+        return [name], height_m
     for name in names:
         attributes = dataset[name].attrs
         if wanted or name.lower() in _SPEED_NAMES or attributes.get("standard_name") == "wind_speed":
-            return name, record.stated_height_m(attributes.get("long_name", "")) or _SPEED_NAMES.get(name.lower())
+            return [name], record.stated_height_m(attributes.get("long_name", "")) or _SPEED_NAMES.get(name.lower())
+    spelt = {name.lower(): name for name in names}
+    for pair, height_m in _COMPONENTS.items():
+        if spelt.keys() >= set(pair):
+            return [spelt[component] for component in pair], height_m
     raise InputError(
         f"{label} has no wind speed: it holds {', '.join(map(str, list(dataset.data_vars)[:12]))}. Give a file with "
-        f"WS50M, si10 or wind_speed, or name the variable with {label}:NAME."
+        f"WS50M, si10, wind_speed or u10 and v10, or name the variable with {label}:NAME."
     )
 
 
-def _crop(speeds: xr.DataArray, bounds: rasters.Bounds) -> xr.DataArray:
+def _crop(speeds: xr.Dataset, bounds: rasters.Bounds) -> xr.Dataset:
     """Sort north-up and keep the cells near the bounds, or the nearest if none is."""
     # NASA POWER declares 0 as the fill value of its coordinates, which blanks the equator and the prime meridian.
     lon, lat = (np.nan_to_num(speeds[axis].to_numpy().astype(float)) for axis in ("lon", "lat"))

@@ -38,6 +38,7 @@ class WindRecord:
         units: The unit of speed, if the source states it.
         height_m: The height above ground, if the source states it.
         origin: Where the speeds came from, in a few words.
+        measured: Whether an instrument took them, in which case their height is never assumed.
     """
 
     speeds: NDArray[Any]
@@ -47,6 +48,7 @@ class WindRecord:
     units: str | None
     height_m: float | None
     origin: str
+    measured: bool = False
 
 
 def power_parameter(names: Iterable[Any], label: str) -> tuple[str, float]:
@@ -95,7 +97,7 @@ def from_rows(rows: pd.DataFrame, *, reach_km: float, label: str, **facts: Any) 
     """Make a record of a table with `stamp`, `speed` and, unless it holds everywhere, `lon` and `lat`.
 
     A time that is repeated at a place counts once: an hour's last speed, or the mean of a longer period's. `facts` are
-    the record's units, height and origin.
+    the record's other attributes.
     """
     time, stamps = pd.factorize(rows["stamp"])
     if "lon" in rows:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from icegis.errors import InputError
 from icegis.io import columns, sources, tables, zones
+from icegis.io.stations import cells
 from icegis.io.text import read_text
 from icegis.io.wind import record
 from icegis.io.wind.record import MONTHS, WindRecord
@@ -22,8 +23,17 @@ _COLUMN_ROW = re.compile(r"^\W*(parameter|year|lat|latitude|lon|longitude)\W*[,;
 _LOCATION = re.compile(r"Latitude[\s:]+(-?[\d.]+)[\s,;]+Longitude[\s:]+(-?[\d.]+)", re.I)
 _FILL = re.compile(r"missing[^\n]*:\s*(-\d+)", re.I)
 _UNIT = r"\((m/s|mph|knots|km/h)\)"
-_SPEED_COLUMNS = {"wind_ms": "m/s", "wind_mph": "mph", "wind_kt": "knots", "wind_km_h": "km/h", "wind_speed": None}
-_TIME_COLUMNS = ("time", "datetime", "timestamp", "date")
+_AIRPORT_COLUMNS = {"sknt": "knots", "sped": "mph", "HourlyWindSpeed": None}
+"""Iowa Mesonet's names, and NOAA's, which it uses for both m/s and mph."""
+_SPEED_COLUMNS = {
+    "wind_ms": "m/s",
+    "wind_mph": "mph",
+    "wind_kt": "knots",
+    "wind_km_h": "km/h",
+    "wind_speed": None,
+    **_AIRPORT_COLUMNS,
+}
+_TIME_COLUMNS = ("datetime", "timestamp", "valid", "valid(UTC)", "date", "time")
 _EXPECTED = ("parameter", "year", "mo", "doy", "jan", "state", *_SPEED_COLUMNS, *_TIME_COLUMNS)
 _SSE_CELL_DEG = 1.0
 _LONGEST_HOURLY_STEP = pd.Timedelta(hours=6)
@@ -151,11 +161,15 @@ def _observations(table: pd.DataFrame, reach_km: float) -> WindRecord:
     """A plain record of times and speeds. The last report of each hour counts, so extra reports add no weight."""
     label = columns.label(table)
     name = next(name for name in _SPEED_COLUMNS if columns.find(table, name))
-    times = columns.dates(table, *_TIME_COLUMNS)
+    if name in _AIRPORT_COLUMNS:
+        speeds = cells.reading(table, "wind_ms", {name: cells.same})
+    else:
+        speeds = columns.numbers(table, name, default=None, minimum=0)
+    times = _times(table)
     is_hourly = times.drop_duplicates().sort_values().diff().median() <= _LONGEST_HOURLY_STEP
-    places = _coordinates(table) if columns.find(table, "lat", "latitude") else {}
+    places = _station_places(table)
     stamps = times.dt.strftime("%Y%m%d%H" if is_hourly else "%Y%m%d").to_numpy(np.int64)
-    rows = pd.DataFrame({**places, "stamp": stamps, "speed": columns.numbers(table, name, default=None, minimum=0)})
+    rows = pd.DataFrame({**places, "stamp": stamps, "speed": speeds})
     return record.from_rows(
         rows.iloc[np.argsort(times.to_numpy(), kind="stable")],
         reach_km=reach_km,
@@ -163,4 +177,35 @@ def _observations(table: pd.DataFrame, reach_km: float) -> WindRecord:
         units=_SPEED_COLUMNS[name],
         height_m=None,
         origin=label if places else f"{label}, taken to hold everywhere",
+        measured=True,
     )
+
+
+def _times(table: pd.DataFrame) -> pd.Series:
+    """The time of each row, which may be split into a date and a clock time or hour."""
+    column = columns.require(table, *_TIME_COLUMNS)
+    times = columns.dates(table, column)
+    clock = columns.find(table, "time", "hour")
+    if clock in (None, column) or (times != times.dt.normalize()).any():
+        return times
+    words = pd.Series(columns.texts(table, clock), index=table.index)
+    parts = words.str.extract(r"(?i)^(\d{1,2})(?::(\d\d))?(?::\d\d)?\s*([ap]m)?$")
+    hours = pd.to_numeric(parts[0])
+    columns.refuse(table, ~(hours <= 24), clock, "is not a time of day. Write it as 14:00.")
+    hours = hours.where(parts[2].isna(), hours % 12 + 12 * (parts[2].str.lower() == "pm"))
+    return times + pd.to_timedelta(hours * 60 + pd.to_numeric(parts[1]).fillna(0), "min")
+
+
+def _station_places(table: pd.DataFrame) -> dict[str, Floats]:
+    """Each row's coordinates, if there are any. A station that moved stays one place: its last."""
+    stations = columns.texts(table, "station", default="")
+    if not columns.find(table, "lat", "latitude"):
+        if len(distinct := set(stations)) > 1:
+            raise InputError(
+                f"{columns.label(table)} has {len(distinct):,} stations but does not say where they are. Add the "
+                "columns lon and lat, or keep one station."
+            )
+        return {}
+    places = pd.DataFrame(_coordinates(table))
+    places = places.where(pd.Series(stations == ""), places.groupby(stations).transform("last"), axis=0)
+    return {name: values.to_numpy() for name, values in places.items()}

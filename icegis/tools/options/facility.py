@@ -13,7 +13,7 @@ _BY_LEVEL = ("recovery_days", "lives_lost", "injuries", "outage_days", "outage_p
 
 @dataclass(frozen=True)
 class FacilityOptions:
-    """A facility, where its own row does not say otherwise. The defaults are the paper's example water plant.
+    """A facility, where its own row does not say otherwise. The defaults are the method's example water plant.
 
     Attributes:
         backup_days: Days that a facility can run on its own power. A column of this name overrides it.
