@@ -22,7 +22,7 @@ _GRID_FORMATS = ("tif", "nc")
 @tool(
     title="Ice from weather",
     group="Weather",
-    writes=Writes((*_GRID_FORMATS, "gpkg", "geojson", "csv", "xlsx"), layers=("events",)),
+    writes=Writes((*_GRID_FORMATS, "gpkg", "geojson", "csv", "xlsx"), layers=("events", "hours")),
 )
 def accrete(
     weather: Files,
@@ -86,7 +86,7 @@ def _events(weather: list[Any], area: Any, icing: Icing, stations: StationReadin
             f"{out.path}: {sources.label(weather[0])} is not NetCDF, GRIB or Zarr, and station records give a layer "
             "of events. End the name in .gpkg or .csv; `icegis interpolate` makes a raster of that."
         )
-    from icegis.analysis.station_events import accrete_stations
+    from icegis.analysis.stations.events import accrete_stations
 
     return out.layers(accrete_stations(weather, icing, stations, area))
 

@@ -53,7 +53,7 @@ def choose_method(weather: Weather, icing: Icing, wind_height_m: float | None) -
             f"{wind.place} does not give the wind's true direction, which --wire-bearing needs. "
             "Give eastward and northward wind, or leave the option out."
         )
-    _declare_model(icing)
+    declare_model(icing)
     _declare_freezing(variables, icing)
     to_10m = accretion.height_factor(_wind_height(variables, wind, wind_height_m), WIND_HEIGHT_M)
     return Method(icing, to_10m, has_direction, wind.along_grid and weather.grid.crs.is_projected)
@@ -74,7 +74,8 @@ def _wind_height(variables: dict[str, Variable], wind: Variable, given_m: float 
     return height_m or WIND_HEIGHT_M
 
 
-def _declare_model(icing: Icing) -> None:
+def declare_model(icing: Icing) -> None:
+    """State the accretion model and the wire that it is for."""
     if icing.model == "jones":
         lie = "square to the wind" if icing.wire_bearing is None else f"on a bearing of {icing.wire_bearing:g}°"
         journal.assume(

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy import stats
 
 from icegis import journal
-from icegis.analysis.station_events import Station, event_layer, located
-from icegis.analysis.station_hours import winter_of
+from icegis.analysis.stations.events import Station, event_layer, located
+from icegis.analysis.stations.hours import winter_of
 from icegis.maps.wording import ICE, number
 from icegis.models import ice_climatology, spia
 from icegis.models.ice_climatology import UNKNOWN, Estimate
@@ -145,8 +145,8 @@ def _state(table: gpd.GeoDataFrame, rules: RecordRules) -> None:
     for row in table.to_dict("records"):
         if row["basis"] == "too short":
             journal.warn(
-                f"{row['station']}: the record is too short. It covers {row['winters']} winters well and "
-                f"{rules.min_winters} are needed, so its statistics are left blank. Add more years."
+                f"{row['station']}: the record is too short. It covers {row['winters']} of the "
+                f"{rules.min_winters} winters needed, so its statistics are left blank. Add more years."
             )
         elif row["basis"] == "too few storms":
             journal.warn(

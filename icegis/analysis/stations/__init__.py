@@ -1,0 +1,1 @@
+"""From station reports to whole hours, to ice events, to a climatology."""

@@ -1,0 +1,83 @@
+"""The ice that each of a station's hours adds, by both models."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from icegis import journal
+from icegis.analysis.accretion.conditions import WIND_HEIGHT_M
+from icegis.errors import InputError
+from icegis.models import accretion
+
+if TYPE_CHECKING:
+    from icegis.tools.options.icing import Icing
+
+
+def with_growth(station: str, hours: pd.DataFrame, icing: Icing) -> pd.DataFrame:
+    """Whole hours with what they mean for a wire.
+
+    The new columns are `observed`, `freezing`, `thaws`, `freezing_rain_mm`, and the hour's `jones_radial_mm` and
+    `fram_flat_mm`. An hour without wind is taken as calm, so its ice is a lower bound.
+    """
+    wet_bulb = _wet_bulb(hours)
+    thaws = hours["temperature_c"] > icing.melt_above_c + 1e-4
+    share = _freezing_share(station, hours, wet_bulb, thaws, icing)
+    rain, wind = hours["precip_mm"].where(share > 0, 0).to_numpy(), hours["wind_ms"].fillna(0).to_numpy()
+    on_wire = _across(station, hours, wind, icing) * accretion.height_factor(WIND_HEIGHT_M, icing.wire_height_m)
+    is_reported_dry = hours["freezing_share"].notna() & ~hours["typed"]
+    return hours.assign(
+        wet_bulb_c=wet_bulb,
+        observed=wet_bulb.notna() & (hours["precip_mm"].notna() | is_reported_dry),
+        freezing=share > 0,
+        thaws=thaws,
+        freezing_rain_mm=rain * share,
+        jones_radial_mm=accretion.jones(rain, on_wire) * share,
+        fram_flat_mm=(accretion.fram_flat(rain, wet_bulb.to_numpy(), wind) * share).where(share > 0, 0),
+    )
+
+
+def _wet_bulb(hours: pd.DataFrame) -> pd.Series:
+    """The reported wet bulb, else the one that follows from the dew point, else the air temperature."""
+    air = hours["temperature_c"]
+    worked_out = pd.Series(accretion.wet_bulb(air.to_numpy(), hours["dew_point_c"].to_numpy()), index=hours.index)
+    return hours["wet_bulb_c"].fillna(worked_out).fillna(air)
+
+
+def _freezing_share(
+    station: str, hours: pd.DataFrame, wet_bulb: pd.Series, thaws: pd.Series, icing: Icing
+) -> pd.Series:
+    is_cold_and_wet = (wet_bulb <= 1e-4) & ~thaws & ((hours["precip_mm"] > 0) | hours["trace"])
+    reported = hours["freezing_share"].mask(np.full(len(hours), icing.precip_type == "wet-bulb"))
+    if icing.precip_type == "data" and reported.isna().any():
+        raise InputError(
+            f"{station}: the record does not say what kind of precipitation fell, which --precip-type data needs. "
+            "Add a column weather or freezing_rain, or give --precip-type wet-bulb."
+        )
+    if reported.isna().any():
+        journal.assume("freezing_rain", "All precipitation at a wet bulb of 0 °C or less is freezing rain.")
+        journal.warn(
+            "All precipitation at a wet bulb of 0 °C or less counts as freezing rain, snow included, so the ice may "
+            "be far too thick. A record with a column of present weather tells them apart."
+        )
+    if reported.notna().any():
+        journal.assume("freezing_rain", "Freezing rain is what the station reported as freezing rain or drizzle.")
+    if (unnamed := hours["precip_mm"][reported.notna() & ~hours["typed"] & is_cold_and_wet].sum()) > 0:
+        journal.note(f"{station}: {unnamed:,.1f} mm fell in the cold with no kind reported, and is not counted.")
+    return reported.fillna(is_cold_and_wet.astype(float))
+
+
+def _across(station: str, hours: pd.DataFrame, wind_ms: np.ndarray, icing: Icing) -> np.ndarray:
+    """The wind across the wire. A variable wind counts in full."""
+    if icing.wire_bearing is None:
+        return wind_ms
+    comes_from = np.radians(hours["wind_from_deg"].to_numpy())
+    if np.isnan(comes_from).all():
+        raise InputError(
+            f"{station}: the record has no wind direction, which --wire-bearing needs. Add a column wind_from_deg, "
+            "or leave the option out."
+        )
+    across = accretion.across(wind_ms * np.sin(comes_from), wind_ms * np.cos(comes_from), icing.wire_bearing)
+    return np.where(np.isnan(across), wind_ms, across)

@@ -1,0 +1,38 @@
+"""Station records for tests, and the two accretion formulas written out afresh from their sources."""
+
+import math
+
+import pandas as pd
+
+START = pd.Timestamp("2021-02-10")
+
+
+def jones_mm(rain_mm_h, wind_ms):
+    return math.hypot(rain_mm_h, 3.6 * wind_ms * 0.067 * rain_mm_h**0.846) / (0.9 * math.pi)
+
+
+def fram_flat_in(rain_in_h, wet_bulb_c, knots):
+    a = 0.1395 * max(rain_in_h, 0.02) ** -0.541
+    b = -0.0071 * wet_bulb_c**3 - 0.1039 * wet_bulb_c**2 - 0.3904 * wet_bulb_c + 0.5545
+    c = 0.0014 * knots**2 + 0.0027 * knots + 0.7574
+    weights = (0.7, 0.29, 0.01) if wet_bulb_c > -0.35 else (0.73, 0.01, 0.26) if knots > 12 else (0.79, 0.2, 0.01)
+    return rain_in_h * (weights[0] * a + weights[1] * b + weights[2] * c)
+
+
+def record(rain, *, temperature=-2.0, wind=5.0, start=START, **more):
+    """A plain hourly table in which all the rain is reported as freezing, with a dry hour at each end."""
+    rain = [0, *rain, 0]
+    pad = lambda values: [values[0], *values, values[-1]] if isinstance(values, list) else values  # noqa: E731
+    return pd.DataFrame(
+        {
+            "station": "A",
+            "lon": -96.7,
+            "lat": 40.8,
+            "time_utc": pd.date_range(start, periods=len(rain), freq="h"),
+            "precip_mm": rain,
+            "temperature_c": pad(temperature),
+            "wind_ms": pad(wind),
+            "weather": ["" if amount == 0 else "FZRA" for amount in rain],
+            **{name: pad(values) for name, values in more.items()},
+        }
+    )
