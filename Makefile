@@ -16,6 +16,14 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# For the plugin repository: make plugin CONTACTS="--author … --email … --repository … --tracker … --homepage …"
+plugin: .venv/.run
+	$(BIN)/python -m scripts.plugin_zip $(CONTACTS)
+
+generated: .venv/.run
+	$(BIN)/python -m scripts.plugin_declarations
+	$(BIN)/python -m scripts.reference
+
 benchmarks:
 	$(PYTHON) -m venv build/benchmarks
 	build/benchmarks/bin/python -m pip install --quiet --editable ".[benchmarks]"

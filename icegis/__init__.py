@@ -3,8 +3,8 @@
 from typing import Any
 
 from icegis.errors import IcegisError, IcegisWarning, InputError, LimitError, MissingExtraError, OutputError
+from icegis.version import __version__
 
-__version__ = "0.1.0"
 __all__ = [
     "IcegisError",
     "IcegisWarning",
@@ -12,6 +12,7 @@ __all__ = [
     "LimitError",
     "MissingExtraError",
     "OutputError",
+    "__version__",
     "read_record",
 ]
 

@@ -72,7 +72,7 @@ def _in_words(name: str) -> str:
 
 def load(target: Target, written: list[Event], context: Any) -> None:
     """Ask Processing to add the written layers to the project."""
-    opened = []
+    opened: list[tuple[str, Any]] = []
     for event in written:
         if event["kind"] != "file":
             side = _side_name(target, event) if opened else ""

@@ -182,8 +182,8 @@ def _backup(sites: pd.DataFrame, known: pd.DataFrame) -> str:
     stated = known[states_own[known.index]]
     if len(stated) < 2:
         return needs
-    short = [f"{(stated[f'extra_backup{level}_days'] > 0).sum():,} at level {level}" for level in OUTAGE_LEVELS]
-    return f"{needs} Of the {len(stated):,} facilities that state their backup, those with too little are {', '.join(short)}."
+    short = ", ".join(f"{(stated[f'extra_backup{each}_days'] > 0).sum():,} at level {each}" for each in OUTAGE_LEVELS)
+    return f"{needs} Of the {len(stated):,} facilities that state their backup, those with too little are {short}."
 
 
 def risk_raster(

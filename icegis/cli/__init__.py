@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-import icegis
 from icegis.tools import registry
+from icegis.version import __version__
 
 
 class ToolGroup(click.Group):
@@ -56,7 +56,7 @@ def _show_versions(context: click.Context, _: click.Parameter, wanted: bool) -> 
     import pyproj
     import rasterio
 
-    click.echo(f"icegis {icegis.__version__}\nPython {platform.python_version()} on {platform.platform()}")
+    click.echo(f"icegis {__version__}\nPython {platform.python_version()} on {platform.platform()}")
     click.echo(f"GDAL {rasterio.__gdal_version__} (rasters), {pyogrio.__gdal_version_string__} (vectors)")
     click.echo(f"PROJ {pyproj.proj_version_str}")
     for name in ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyogrio", "rasterio", "xarray", "highspy"):
@@ -65,7 +65,7 @@ def _show_versions(context: click.Context, _: click.Parameter, wanted: bool) -> 
 
 
 @click.group(cls=ToolGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(icegis.__version__, message="icegis %(version)s")
+@click.version_option(__version__, message="icegis %(version)s")
 @click.option(
     "--show-versions",
     is_flag=True,
@@ -82,7 +82,7 @@ def root() -> None:
 def describe() -> None:
     """Print every tool's declaration as JSON, for other front ends."""
     tools = [registry.load(name).describe() for name in registry.names()]
-    click.echo(json.dumps({"version": icegis.__version__, "tools": tools}, indent=1))
+    click.echo(json.dumps({"version": __version__, "tools": tools}, indent=1))
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -77,7 +77,9 @@ def read_network(source: Any, bus_source: Any = None, *, input_crs: Any = None, 
     junctions = np.zeros(max(ends.max() + 1 - len(buses), 0))
     load_mw, capacity_mw, has_megawatts = _injections(buses)
     reactance, rating = _impedances(lines, has_megawatts)
-    network = Network(np.r_[load_mw, junctions], np.r_[capacity_mw, junctions], *ends.T, reactance, rating)
+    network = Network(
+        np.r_[load_mw, junctions], np.r_[capacity_mw, junctions], ends[:, 0], ends[:, 1], reactance, rating
+    )
     return MappedNetwork(lines, buses, routes, network, has_megawatts)
 
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import icegis
 from icegis import journal
 from icegis.errors import InputError
 from icegis.io import sources
+from icegis.version import __version__
 
 FORMAT_VERSION = 1
 KEY = "icegis_record"
@@ -43,7 +43,7 @@ class Run:
         read = {name for name, _ in self.inputs}
         return {
             "format_version": FORMAT_VERSION,
-            "icegis_version": icegis.__version__,
+            "icegis_version": __version__,
             "tool": self.tool,
             "parameters": {
                 name: _plain(value, is_input=name in read)

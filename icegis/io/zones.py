@@ -1,5 +1,6 @@
 """Places the rows of a user's table: by their geometry, or by the state or county that they name."""
 
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -37,11 +38,19 @@ def by_name(table: pd.DataFrame) -> PolygonLookup:
     if county and max(map(len, columns.texts(table, county))) > 2:
         return _lookup(catalog.counties(), _county_codes(table, county))
     if state or county:
-        return _lookup(catalog.states(), _state_codes(table, state or county or ""))
+        column = state or county or ""
+        codes = _state_codes(table, column)
+        columns.refuse(table, codes.duplicated(), column, "appears in an earlier row too. Keep one row for each state.")
+        return _lookup(catalog.states(), codes)
     raise InputError(
         f"{columns.label(table)} does not say where its rows hold. Add a column named state or fips, or longitude and "
         "latitude, or give a polygon layer."
     )
+
+
+def state_polygons(table: pd.DataFrame, column: str) -> np.ndarray:
+    """The outline of the state that each row names."""
+    return catalog.states().set_index("fips").geometry[_state_codes(table, column)].to_numpy()
 
 
 def _lookup(places: pd.DataFrame, codes: pd.Series) -> PolygonLookup:
@@ -56,7 +65,6 @@ def _state_codes(table: pd.DataFrame, column: str) -> pd.Series:
     known = {columns.key(word): code for words in spellings for code, word in zip(states["fips"], words, strict=True)}
     codes = pd.Series([known.get(columns.key(word)) for word in columns.texts(table, column)])
     columns.refuse(table, codes.isna(), column, "is not a US state. Write one postal code, such as NE, in each row.")
-    columns.refuse(table, codes.duplicated(), column, "appears in an earlier row too. Keep one row for each state.")
     return codes
 
 

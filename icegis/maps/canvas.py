@@ -90,8 +90,8 @@ class Canvas:
         """Draw one line of text, centred on `y`."""
         effects = [withStroke(linewidth=size_pt / 3.2, foreground=(1, 1, 1, 0.9))] if halo else []
         printable = "".join(letter if letter.isprintable() else " " for letter in text)
-        style = {"va": "center_baseline", "path_effects": effects, "zorder": self._above()} | style
-        self.axes.text(x, y, printable, fontsize=size_pt, **style)
+        usual: dict[str, Any] = {"va": "center_baseline", "path_effects": effects, "zorder": self._above()}
+        self.axes.text(x, y, printable, fontsize=size_pt, **(usual | style))
 
     def lines(self, x: float, top: float, lines: list[str], size_pt: float, **style: Any) -> float:
         """Draw lines of text downwards from `top`, and return where they end."""

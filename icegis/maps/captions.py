@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-import icegis
 from icegis.io import catalog, units
 from icegis.io.results import Result
 from icegis.maps import themes
 from icegis.maps.layers import MapLayer, main_layers
+from icegis.version import __version__
 
 #: Assumptions with these words change what a result may be used for, so they come before all else.
 _WEIGHTY = re.compile(r"simulated|synthetic|borrow|approximate|illustrative|unphysical", re.IGNORECASE)
@@ -135,4 +135,4 @@ def sources(results: Sequence[Result]) -> str:
             credits.append(f"{result.label} ({made})" if result.record else result.label)
         else:
             credits.append(f"the result of {made}" if result.record else "data given in Python")
-    return f"Made with icegis {icegis.__version__} from {listing(list(dict.fromkeys(credits)))}."
+    return f"Made with icegis {__version__} from {listing(list(dict.fromkeys(credits)))}."

@@ -99,7 +99,7 @@ def features(
     if classes is not None:
         placed = placed[np.argsort(-classes[placed], kind="stable")]  # so that the worst are named first
     few = len(frame) <= (MOST_NAMED_BUSES if name == "buses" else MOST_NAMED_FEATURES)
-    labels = _labels(frame, label, automatic=few and bool(legend) and (dimensions(geometries) < 2).all())
+    labels = _labels(frame, label, automatic=few and bool(legend and (dimensions(geometries) < 2).all()))
     return Features(
         _subject(result, name),
         geometries[placed],
@@ -147,10 +147,9 @@ def _classes(frame: pd.DataFrame, field: str) -> tuple[Legend, NDArray[np.intp]]
 
 
 def _labels(frame: pd.DataFrame, label: str | None, *, automatic: bool) -> NDArray[np.object_] | None:
-    if label:
-        column = columns.find(frame, label)
-    else:
-        column = name_column(frame) if automatic else None
+    if not (label or automatic):
+        return None
+    column = columns.find(frame, label) if label else name_column(frame)
     return columns.texts(frame, column, default="") if column else None
 
 

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
-from matplotlib import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.rcsetup import cycler
 from matplotlib.textpath import text_to_path
 
 from icegis import journal

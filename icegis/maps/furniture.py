@@ -126,7 +126,9 @@ def draw_inset(figure: Figure, view: View, box: Box) -> None:
     left, bottom, width, height = box
     canvas = Canvas(figure, (left, bottom, width, height))
     wider = View.around([state.geometry, shapely.multipoints(np.column_stack(corners))], (width, height - 0.2))
-    canvas.shapes(wider.project(single_parts([state.geometry], 2)[0])[1], basemap.LAND, basemap.BOUNDARY, linewidth=0.6)
+    canvas.shapes(
+        wider.project(single_parts(np.array([state.geometry]), 2)[0])[1], basemap.LAND, basemap.BOUNDARY, linewidth=0.6
+    )
     frame = shapely.Polygon(np.column_stack(wider.on_paper(*corners)))
     canvas.shapes(frame, (palettes.HARM[3], 0.2), palettes.HARM[3], linewidth=1, joinstyle="miter")
     canvas.text(0, height - 0.1, shorten(f"Location in {state['name']}", width, 7.5), 7.5, color=palettes.MUTED)

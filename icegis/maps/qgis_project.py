@@ -112,7 +112,7 @@ def _map_layer(identifier: str, layer: ProjectLayer, folder: Path) -> Element:
     else:
         frame = vectors.read_layer(layer.source, allow_empty=True)
         kind, provider, datasource = "vector", "ogr", f"{relative}|layername={name}"
-        crs, qml = frame.crs, styles.layer_qml(record.get("layer", name), frame)
+        crs, qml = frame.crs, styles.layer_qml(str(record.get("layer", name)), frame)
     element = Element("maplayer", type=kind)
     for tag, text in (("id", identifier), ("datasource", datasource), ("layername", layer.name)):
         SubElement(element, tag).text = text

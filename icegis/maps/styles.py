@@ -169,7 +169,7 @@ def _quoted(field: str) -> str:
 
 
 def _renderer(rules: Mapping[Kind, list[tuple[str, str, Symbol]]], title: str = "") -> Element:
-    """A rule-based renderer. A first rule with no symbol is the legend's heading; as a parent it would fold them away."""
+    """A rule-based renderer. Its first rule, with no symbol, heads the legend; a parent rule would fold away."""
     renderer = Element("renderer-v2", type="RuleRenderer")
     top = SubElement(renderer, "rules", key="top")
     symbols = SubElement(renderer, "symbols")

@@ -128,7 +128,7 @@ class View:
     def north_deg(self) -> float:
         """The direction of north at the map's centre, clockwise from the top of the paper."""
         lon, lat = self.on_earth(self.width_in / 2, self.height_in / 2)
-        x, y = self.on_paper([lon, lon], [lat - 0.001, min(lat + 0.001, 90)])
+        x, y = self.on_paper([lon, lon], np.minimum([lat - 0.001, lat + 0.001], 90))
         return math.degrees(math.atan2(x[1] - x[0], y[1] - y[0]))
 
     def projection_name(self) -> str:

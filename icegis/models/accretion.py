@@ -62,7 +62,7 @@ def fram_ratio(rain_mm_h: ArrayLike, wet_bulb_c: ArrayLike, wind_ms: ArrayLike) 
 
 def fram_flat(rain_mm_h: ArrayLike, wet_bulb_c: ArrayLike, wind_ms: ArrayLike) -> Floats:
     """Ice on a flat surface (mm/h), by FRAM. The wind is the full speed at 10 m."""
-    return fram_ratio(rain_mm_h, wet_bulb_c, wind_ms) * rain_mm_h
+    return fram_ratio(rain_mm_h, wet_bulb_c, wind_ms) * np.asarray(rain_mm_h)
 
 
 def fram(

@@ -75,7 +75,7 @@ def return_levels(
 
     levels = []
     for period in periods_years:
-        value = level(count * period / years, shape, scale)
+        value = float(level(count * period / years, shape, scale))
         low = level(fewest * period / years, shapes[plausible], scales[plausible]).min(initial=value)
         high = level(most * period / years, shapes[plausible], scales[plausible]).max(initial=value)
         levels.append(Estimate(*(float(mm) if mm >= threshold_mm else np.nan for mm in (value, low, high))))

@@ -27,7 +27,8 @@ STRAIGHT_KM = 5.0
 
 def distance_km(lon0: ArrayLike, lat0: ArrayLike, lon1: ArrayLike, lat1: ArrayLike) -> Floats:
     """Geodesic distance between pairs of points."""
-    return np.asarray(WGS84.inv(*np.broadcast_arrays(lon0, lat0, lon1, lat1))[2]) / 1000
+    lon0, lat0, lon1, lat1 = np.broadcast_arrays(lon0, lat0, lon1, lat1)
+    return np.asarray(WGS84.inv(lon0, lat0, lon1, lat1)[2]) / 1000
 
 
 def length_km(lines: Geometries) -> Floats:

@@ -92,7 +92,7 @@ class Spans:
         )
         return pieces, parent, (start + end) / 2
 
-    def join(self, label: Indices, crs: Any = LONLAT) -> tuple[Geometries, Indices]:
+    def join(self, label: NDArray[np.integer[Any]], crs: Any = LONLAT) -> tuple[Geometries, Indices]:
         """Join neighbouring spans that share a label into lines. Returns them, and the line that each span went to."""
         opens = np.ones(len(self), dtype=bool)
         opens[1:] = (self.part[1:] != self.part[:-1]) | (label[1:] != label[:-1])

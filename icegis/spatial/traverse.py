@@ -120,7 +120,8 @@ def _crossings(u0: Floats, v0: Floats, u1: Floats, v1: Floats, grid: Grid) -> tu
     """Every crossing of a grid line: the edge that crosses, and how far along it."""
     axes = [(u0, u1, *_lines_between(u0, u1, grid.width)), (v0, v1, *_lines_between(v0, v1, grid.height))]
     _check_size(len(u0) + sum(int(counts.sum()) for *_, counts in axes))
-    edges, shares = [], []
+    edges: list[Indices] = []
+    shares: list[Floats] = []
     for start, end, first, counts in axes:
         edge, step = expand(counts)
         edges.append(edge)

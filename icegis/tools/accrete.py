@@ -104,5 +104,5 @@ def _field(
         with out.file() as temporary:
             field.write_stack(temporary, out.units, out.record)
     # A closed dataset opens its file again when values are asked for, and meanwhile lets it be replaced.
-    with xr.open_dataset(out.path) as written:
+    with xr.open_dataset(str(out.path)) as written:
         return written

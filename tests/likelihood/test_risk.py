@@ -61,7 +61,7 @@ def test_polygon_sites_keep_their_geometry_and_crs():
 def test_zero_unknown_and_borrowed_are_told_apart():
     with pytest.warns(icegis.IcegisWarning, match="unknown, not zero, for 1 of 4 sites"):
         result = icegis.risk(sites(CHANTILLY, OMAHA, PHOENIX, ANCHORAGE), daily_income=1)
-    assert list(result["basis"]) == ["published", "borrowed", "borrowed", None]
+    assert list(result["basis"].fillna("none")) == ["published", "borrowed", "borrowed", "none"]
     assert_allclose(result.loc[1, ["t3", "t4", "t5"]].astype(float), levels(weibull_chances(6.3)))
     assert_array_equal(result.loc[2:, "risk_usd"], [0, np.nan])
     assert_array_equal(result.loc[2:, "extra_backup5_days"], [0, np.nan])
@@ -97,7 +97,7 @@ def test_the_constants_can_be_replaced():
 def test_a_spreadsheet_in_and_us_units_out(tmp_path):
     sites(CHANTILLY, **{"Backup Days": [4], "Daily income": [500_000]}).to_excel(tmp_path / "in.xlsx", index=False)
     icegis.risk(tmp_path / "in.xlsx", wind=5, units="us", output=tmp_path / "out.xlsx")
-    row = pd.read_excel(tmp_path / "out.xlsx").iloc[0]
+    row = pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl").iloc[0]
     assert (row.ice_mean_in, row.wind_mean_mph) == pytest.approx((10 / 25.4, 5 / 0.44704))
 
 

@@ -144,7 +144,7 @@ def test_power_csv_layouts(tmp_path):
         {"PARAMETER": ["WS50M"], **monthly, "ANN": [29]},
         {"PARAMETER": "WS50M", "YEAR": [2020, 2021, 2022], **two_years},
         {"YEAR": DAYS.year, "MO": DAYS.month, "DY": DAYS.day, "WS50M": daily},
-        {"LAT": 41.0, "LON": -96.25, "YEAR": DAYS.year, "DOY": DAYS.dayofyear, "WS50M": daily},
+        {"LAT": 41.0, "LON": -96.25, "YEAR": DAYS.year, "DOY": DAYS.day_of_year, "WS50M": daily},
     ):
         assert_allclose(at(SITE, power_csv(tmp_path, table)), EXPECTED)
     hourly = {"YEAR": HOURS.year, "MO": HOURS.month, "DY": HOURS.day, "HR": HOURS.hour, "WS50M": HOURLY / 0.44704}
@@ -226,7 +226,8 @@ def test_real_airport_records_are_counted(shared_data, name, time, speed, unit_m
 def test_hourly_components_give_the_speed_and_monthly_ones_are_refused():
     axes = {"valid_time": HOURS, "latitude": [42.0, 41.0], "longitude": [-97.0, -96.0]}
     speeds = xr.DataArray(HOURLY[:, None, None] * np.ones((2, 2)), axes)
-    wind = xr.Dataset({"u10": -0.6 * speeds, "v10": 0.8 * speeds}).map(lambda part: part.assign_attrs(units="m s**-1"))
+    parts = {"u10": -0.6 * speeds, "v10": 0.8 * speeds}
+    wind = xr.Dataset({name: part.assign_attrs(units="m s**-1") for name, part in parts.items()})
     assert_allclose(at(SITE, wind), levels(counted_chances(to_50_m(HOURLY[HOURS.month.isin(WINTER)], 10))))
     with pytest.raises(InputError, match="understate the mean speed"):
         at(SITE, wind.resample(valid_time="MS").mean(keep_attrs=True))

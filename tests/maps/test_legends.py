@@ -64,7 +64,7 @@ def test_a_fitted_label_always_holds_its_value(values, field):
         shown = value / 1.609344 if field == "exposed_km" else value
         text = labels[position].partition(" (")[0].replace("−", "-").replace("$", "").replace(",", "")
         ends = [float(end) for end in re.findall(r"-?[\d.]+", text)] or [0]
-        slack = abs(shown) * (1e-5 if len(ends) == 2 else 6e-3)
+        slack = 1e-5 * max(map(abs, ends)) if len(ends) == 2 else 6e-3 * abs(shown)
         assert ends[0] - slack <= shown <= ends[-1] + slack
 
 

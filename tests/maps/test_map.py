@@ -95,7 +95,7 @@ def test_the_page_says_what_it_shows_and_what_it_rests_on():
     for text in [*expected, record["findings"][0]]:
         assert text in words
     for assumption in record["assumptions"].values():
-        assert re.split(r"[.;] ", assumption)[0] in re.sub(r"\s+", " ", words)
+        assert re.split(r"[.;] | \(", assumption)[0] in re.sub(r"\s+", " ", words)
     assert "nearby states" not in words
     assert "--regions" not in words
 

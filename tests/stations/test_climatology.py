@@ -52,7 +52,7 @@ def test_a_winter_with_a_long_gap_is_left_out(long_record):
 def test_the_result_serves_as_regions(long_record, name, units, tmp_path):
     icegis.climatology(long_record, output=tmp_path / name, units=units)
     site = pd.DataFrame({"lon": [-96.6], "lat": [40.9]})
-    risk = icegis.risk(site, regions=tmp_path / name, wind_bins=[1, 0, 0, 0], daily_income=1).iloc[0]
+    risk = icegis.risk(site, regions=tmp_path / name, wind="1,0,0,0", daily_income=1).iloc[0]
     mean, spread = ICE_MM.mean(), (np.quantile(ICE_MM, 0.75) - ICE_MM.mean()) / 0.67449
     in_a_calm = stats.norm.cdf(25.4, mean, spread) - stats.norm.cdf(19.05, mean, spread)  # level 3 is 0.75 to 1 in
     assert risk.t3 == pytest.approx(2 * in_a_calm, rel=1e-3)

@@ -14,7 +14,7 @@ from icegis.analysis.grid.towers import Layout, set_out
 from icegis.errors import InputError
 from icegis.io import columns, networks
 from icegis.io.zone_curves import either_unit, read_zone_curves
-from icegis.models.grid.fragility import ILLUSTRATIVE_ZONES, Fragility, LoadZones, TowerAndSpan
+from icegis.models.grid.fragility import ILLUSTRATIVE_ZONES, Fragility, LoadZones, TowerAndSpan, ZoneCurve
 from icegis.spatial import geodesy
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def prepare(lines: pd.DataFrame, routes: np.ndarray, strength: LineStrength) -> 
     if sheltered.any():
         journal.note(f"{sheltered.sum():,} of {len(lines):,} rows are buried, transformers or out of service: no ice.")
     span_m = either_unit(lines, "span_m", strength.span_m, _SHORTEST_SPAN_M)
-    layout = set_out(np.where(sheltered, None, routes), span_m)
+    layout = set_out(np.where(sheltered, np.array(None), routes), span_m)
     if not len(layout.segments):
         raise InputError(f"{columns.label(lines)} has no overhead line of any length, so nothing can ice. Add some.")
     journal.assume("towers", f"Towers stand evenly along each route, at most {_spread(span_m, 'm')} apart.")
@@ -79,6 +79,7 @@ def _fragility(lines: pd.DataFrame, strength: LineStrength) -> Fragility:
 
 
 def _load_zones(lines: pd.DataFrame, strength: LineStrength) -> LoadZones:
+    curves: tuple[ZoneCurve, ...]
     if strength.zone_curves is None:
         curves = ILLUSTRATIVE_ZONES
         journal.warn(

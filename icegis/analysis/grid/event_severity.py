@@ -76,7 +76,7 @@ def _line_share(events: pd.DataFrame, system: SystemSize) -> np.ndarray | None:
     groups = _lost_lines(events)
     if not groups:
         return None
-    lost_mva = sum(np.nan_to_num(mva) * count for count, mva in groups)
+    lost_mva = np.sum([np.nan_to_num(mva) * count for count, mva in groups], axis=0)
     if left_out := sum(np.nansum(count * np.isnan(mva)) for count, mva in groups):
         journal.warn(
             f"{left_out:,.0f} lost lines are under 200 kV or of unknown voltage and are left out. To count them, "

@@ -120,7 +120,7 @@ class SimulatedStorms:
 
     def _hazard(self, storm: Storms, near: np.ndarray, travel_km: float) -> tuple[np.ndarray, np.ndarray]:
         blocks = self._blocks
-        reached = np.flatnonzero(near.any(axis=1)[blocks.of_segment])
+        reached = np.flatnonzero(np.asarray(near.any(axis=1))[blocks.of_segment])
         # Segments that the storm passes together are worked out together, for those hours alone.
         reached = reached[np.argsort(near.argmax(axis=1)[blocks.of_segment[reached]], kind="stable")]
         radius_km = storm.rain_radius_km(self.hours / 2).item() or np.inf

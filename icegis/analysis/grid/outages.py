@@ -107,7 +107,9 @@ def solve_states(network: Network, states: list[OutageState], checkpoints: Check
     return Solved(
         joined(results, "total_mw"),
         joined(results, "stranded_mw"),
-        *(matrix(name, network.bus_count) for name in ("shed", "must", "may")),
+        matrix("shed", network.bus_count),
+        matrix("must", network.bus_count),
+        matrix("may", network.bus_count),
         matrix("relief", network.branch_count),
     )
 

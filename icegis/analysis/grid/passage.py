@@ -54,7 +54,8 @@ class Passage:
         An hour is charged at the ice that it ends with. Within a longer step the ice changes evenly.
         """
         stack, winds = self.stack, self._winds()
-        before_mm, began_h = None if stack.start is None else 0.0, 0.0
+        before_mm: np.ndarray | float | None = None if stack.start is None else 0.0
+        began_h = 0.0
         with journal.progress("Loading the lines", stack.ends_h[-1]) as advance:
             for step, end_h in enumerate(stack.ends_h):
                 loads = stack.read(step, winds)

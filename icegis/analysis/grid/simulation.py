@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-import icegis
 from icegis import journal
 from icegis.analysis.grid import hardening
 from icegis.analysis.grid.checkpoints import Checkpoints, fingerprint
@@ -17,6 +16,7 @@ from icegis.errors import LimitError
 from icegis.models.grid.fragility import Fragility
 from icegis.models.grid.network import Network
 from icegis.models.grid.sampling import Sample
+from icegis.version import __version__
 
 if TYPE_CHECKING:
     from icegis.tools.options.grid import Experiment
@@ -69,7 +69,7 @@ def designs(fragility: Fragility, hardening_factor: float | None) -> tuple[Fragi
 
 def run_key(network: Network, storms: StormSet, experiment: Experiment) -> str:
     """Names a run by all that its numbers depend on."""
-    return fingerprint(icegis.__version__, version("highspy"), version("numpy"), network, storms, experiment)
+    return fingerprint(__version__, version("highspy"), version("numpy"), network, storms, experiment)
 
 
 def simulate(network: Network, storms: StormSet, experiment: Experiment, checkpoints: Checkpoints) -> Simulation:

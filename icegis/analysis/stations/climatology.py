@@ -89,7 +89,7 @@ def _statistics(
             mean, p75 = ice_climatology.mean_and_p75(ice, rules.confidence)
             levels = ice_climatology.return_levels(ice, years, rules.min_ice_mm, rules.return_periods, rules.confidence)
     span = f", {used['winter'].min()}–{used['winter'].max()}" if len(used) else ""
-    row = {
+    row: dict[str, Any] = {
         "region": station.name or station.id,
         "station": station.id,
         "basis": basis,

@@ -16,13 +16,13 @@ from icegis.io.hazards.storms import LIKELIHOODS, Field
 from icegis.spatial.grid import Grid
 
 if TYPE_CHECKING:
-    from icegis.tools.options.ice_input import HazardReading
+    from icegis.tools.options.ice_input import IceReading
 
 # Resampling leaves values a little under zero; anything lower, or as high as 9999, is a no-data code.
 _LEAST_ICE, _FILL_FROM = -0.01, 9999.0
 
 
-def read_field(source: Any, reading: HazardReading, bounds: rasters.Bounds | None, input_crs: Any) -> Field:
+def read_field(source: Any, reading: IceReading, bounds: rasters.Bounds | None, input_crs: Any) -> Field:
     """Read the bands of a raster that describe the hazard, near `bounds` if they are given."""
     label = sources.label(source)
     raster = rasters.read_raster(source, input_crs=input_crs, bounds=bounds)
@@ -64,7 +64,7 @@ def _ice_band(names: list[str], label: str, *, required: bool) -> str | None:
     return candidates[0] if candidates else None
 
 
-def _radial_mm(band: xr.DataArray, place: str, reading: HazardReading) -> NDArray[Any]:
+def _radial_mm(band: xr.DataArray, place: str, reading: IceReading) -> NDArray[Any]:
     name = str(band.name)
     if not (thickness.mentions_ice(name) or name.startswith("band_") or reading.ice_field or reading.ice_units):
         raise InputError(f"{place} is not named as ice. If it does hold ice thickness, say so with --ice-field {name}.")

@@ -220,7 +220,7 @@ def _times(
         return ends, None, runs
     edges = _dates(store, bounds, dated[name])
     side = next(dim for dim in edges.dims if dim not in ends.dims)
-    return edges.max(side), edges.min(side), runs
+    return edges.max([side]), edges.min([side]), runs
 
 
 def _dates(store: ArrayStore, stored: xr.Variable, parent: xr.Variable) -> xr.Variable:

@@ -97,7 +97,7 @@ class _Message:
 
     def times(self) -> tuple[int, int, int]:
         """When the forecast began, and the start and end of the field's window."""
-        run = calendar.timegm([self[key] for key in ("year", "month", "day", "hour", "minute")] + [0])
+        run = calendar.timegm((*(self[key] for key in ("year", "month", "day", "hour", "minute")), 0))
         self._codes.codes_set(self._handle, "stepUnits", "m")
         start, end = (self._codes.codes_get(self._handle, key, int) for key in ("startStep", "endStep"))
         return run, run + 60 * start, run + 60 * end

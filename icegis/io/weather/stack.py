@@ -223,7 +223,7 @@ def _describe(weather: Weather, water: str) -> None:
     journal.note(
         f"Time: {len(steps):,} step{'s' * (len(steps) > 1)} from {clock(steps[0].start)} to {clock(steps[-1].end)} UTC."
     )
-    read = []
+    read: list[str] = []
     for role, variable in weather.variables.items():
         quantity = QUANTITIES[role]
         facts = [variable.units] if quantity.usual_units else []

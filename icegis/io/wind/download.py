@@ -22,7 +22,6 @@ import certifi
 import numpy as np
 import shapely
 
-import icegis
 from icegis import journal
 from icegis.errors import IcegisError, InputError, LimitError
 from icegis.io import atomic
@@ -30,6 +29,7 @@ from icegis.io.cache import cache_root
 from icegis.io.wind import power_json
 from icegis.io.wind.record import WindRecord
 from icegis.spatial.geodesy import Geometries
+from icegis.version import __version__
 
 NAME = "nasa-power"
 SERVICE = "https://power.larc.nasa.gov"
@@ -185,7 +185,7 @@ def _download(tile: Tile, stop: threading.Event) -> dict[str, Any]:
 
 
 def _request(url: str) -> bytes:
-    request = urllib.request.Request(url, headers={"User-Agent": f"icegis/{icegis.__version__}"})
+    request = urllib.request.Request(url, headers={"User-Agent": f"icegis/{__version__}"})
     try:
         with urllib.request.urlopen(request, timeout=TIMEOUT_S, context=_certificates()) as response:
             return response.read()

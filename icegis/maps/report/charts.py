@@ -136,8 +136,9 @@ def _cost_against(cost: str, benefit: str, benefit_words: str) -> Callable[[Resu
         numbered = np.array([f"Row {row + 1}" for row in top.index], object)
         names = columns.texts(top, name, default=numbered) if (name := name_column(top)) else numbered
         title = f"{benefit_words} against cost" + f", the {len(top)} greatest" * (len(frame) > MOST_PROJECTS)
-        figure, axes = _bar_chart(title, names, row_in=0.5)
-        rows, style = np.arange(len(top)), {"quantity": wording.DOLLARS, "height": 0.38}
+        figure, axes = _bar_chart(title, list(names), row_in=0.5)
+        rows = np.arange(len(top))
+        style: dict[str, Any] = {"quantity": wording.DOLLARS, "height": 0.38}
         _draw_bars(axes, rows - 0.2, top[benefit], color=palettes.ACCENT, label=benefit_words, **style)
         _draw_bars(axes, rows + 0.2, top[cost], color=palettes.NEUTRAL[1], label="Cost", **style)
         figure.legend(loc="outside lower right", ncols=2)

@@ -11,7 +11,6 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-import icegis
 from icegis import journal
 from icegis.io import sources
 from icegis.io.results import Result
@@ -20,6 +19,7 @@ from icegis.maps.figures import figure_bytes
 from icegis.maps.layers import MapLayer
 from icegis.maps.page import Page, draw_page
 from icegis.maps.report import charts, rankings
+from icegis.version import __version__
 
 _MAP_PAGE = Page(size_in=(8.2, 4.7), margin_in=0.03, dpi=170)
 
@@ -83,7 +83,7 @@ def render(
         weighty=_weighty(sections),
         caveats=_caveats(sections),
         files=record["inputs"],
-        version=icegis.__version__,
+        version=__version__,
         record=json.dumps(record),
     )
 
@@ -128,7 +128,7 @@ def _weighty(sections: Sequence[Section]) -> dict[str, list[int]]:
 
 
 def _hazards(results: Sequence[Result]) -> dict[str, Result]:
-    """The rasters and footprints, by the checksum of their file. A footprint also stands for the field that it traces."""
+    """The rasters and footprints, by their file's checksum. A footprint also stands for the field it traces."""
     hazards: dict[str, Result] = {}
     for result in results:
         source, is_footprint = result.parts[result.main], result.tool == "footprint"

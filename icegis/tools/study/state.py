@@ -6,9 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-import icegis
 from icegis.io import atomic, sources
 from icegis.tools.study.plan import Step
+from icegis.version import __version__
 
 Written = tuple[Path, str, str | None]
 """An output as `journal.output` announces it: path, kind and layer."""
@@ -54,7 +54,7 @@ class State:
         read = [sources.split(source) for source in step.files]
         read += [(path, layer) for earlier in step.needs for path, _, layer in self.written(earlier)]
         parts = [
-            icegis.__version__,
+            __version__,
             step.tool.name,
             {name: self._portable(value) for name, value in step.values.items() if name != "overwrite"},
             [self._checksum(path, layer) for path, layer in read],
