@@ -292,7 +292,7 @@ REFUSALS = {
     "a total with no window": (rain_as("prcp", RAIN, "mm"), {}, "does not say what time it covers.*--precip-window"),
     "a forecast's running tp": (era5(STORM, RAIN.cumsum(0)), {}, "--precip-window"),
     "daily ERA5": (era5(STORM).isel(valid_time=[0, 24]), {}, "--precip-window"),
-    "step totals called running": (rain_as("prcp", RAIN, "mm"), {"precip_window": "run"}, "running total, but it falls",),
+    "step totals called running": (rain_as("prcp", RAIN, "mm"), {"precip_window": "run"}, "but it falls"),
     "a rate called running": (STORM, {"precip_window": "daily"}, "is a rate"),
     "a garbled window": (STORM, {"precip_window": "6"}, "not understood"),
     "one time": (STORM.isel(time=0), {}, "one time only"),
@@ -308,7 +308,9 @@ REFUSALS = {
     "upper air": (STORM.assign(t2m=STORM["t2m"].expand_dims(plev=[850, 500])), {}, "upper air"),
     "no times": (STORM.drop_vars("time"), {}, "no time coordinate"),
     "one point": (STORM.isel(lat=0, lon=0), {}, "2 × 2 cells"),
-    "two grids": ([STORM[["u10", "v10"]], STORM[["t2m", "precipitation"]].assign_coords(lon=LON + 1)], {}, "different grids",),
+    "two grids": (
+        [STORM[["u10", "v10"]], STORM[["t2m", "precipitation"]].assign_coords(lon=LON + 1)], {}, "different grids"
+    ),
     "wind that stops": (
         [STORM[["u10", "v10"]].isel(time=slice(9)), STORM[["t2m", "precipitation"]]],
         {},

@@ -39,7 +39,7 @@ def appraise(
     shown = table.drop(columns=_WORKING, errors="ignore")
     shown = shown[[*_LEADING, *shown.columns.drop(_LEADING)]]
     summary = _summary(sites, table, finance, dollars)
-    _report(projects, sites, best, summary.iloc[0], dollars)
+    _report(projects, sites, best, summary.astype(float).iloc[0], dollars)
     return {
         "projects": _project_fields(projects, sites, shown.loc[best.index], dollars),
         "measures": _measure_table(projects, sites, shown, dollars),

@@ -82,7 +82,7 @@ def losses_avoided(
         layers["storms"] = _storm_table(projects, labels, statuses, stacked)
     layers["summary"] = _summary(fields, len(labels), dollars)
     _warn(projects, fields, method)
-    _report(projects, fields, layers["summary"].iloc[0], dollars)
+    _report(projects, fields, layers["summary"].astype(float).iloc[0], dollars)
     return layers
 
 

@@ -62,7 +62,7 @@ class Site:
 
 
 def county_names(counties: gpd.GeoDataFrame) -> list[str]:
-    """Such as `Dundy County, NE`."""
+    """Such as `Dundy, NE`."""
     return list(counties["name"] + ", " + counties["state"])
 
 
