@@ -1,4 +1,7 @@
 import os
+import shutil
+import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -29,16 +32,46 @@ def own_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("ICEGIS_CACHE", str(tmp_path / "cache"))
 
 
-@pytest.fixture
-def power(monkeypatch):
-    """A stand-in for NASA POWER on loopback, to which downloads go."""
+@contextmanager
+def _downloading_from_loopback(patch):
     from tests.likelihood.power_server import running
 
     with running() as server:
-        monkeypatch.setenv("ICEGIS_POWER_URL", server.url)
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr("icegis.io.wind.download.FIRST_WAIT_S", 0.01)
+        patch.setenv("ICEGIS_POWER_URL", server.url)
+        patch.setenv("no_proxy", "127.0.0.1")
+        patch.setattr("icegis.io.wind.download.FIRST_WAIT_S", 0.01)
         yield server
+
+
+@pytest.fixture
+def power(monkeypatch):
+    """A stand-in for NASA POWER on loopback, to which downloads go."""
+    with _downloading_from_loopback(monkeypatch) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def chain_outputs(tmp_path_factory):
+    """The folder in which the command line has run every step of `tests.chain`. Do not change it."""
+    from icegis.cli import run
+    from tests import chain
+
+    folder = chain.prepare(tmp_path_factory.mktemp("chain") / "command line")
+    with pytest.MonkeyPatch.context() as patch, _downloading_from_loopback(patch):
+        patch.setenv("ICEGIS_CACHE", str(folder.parent / "cache"))
+        patch.chdir(folder)
+        for step in chain.STEPS:
+            assert run(chain.command_line(*step)) == 0, step
+    return folder
+
+
+@pytest.fixture(scope="session")
+def qgis_python():
+    """The Python that has QGIS, and GDAL's validators."""
+    python = os.environ.get("ICEGIS_QGIS_PYTHON", "/usr/bin/python3")
+    if not shutil.which(python) or subprocess.run([python, "-c", "import qgis.core"], capture_output=True).returncode:
+        pytest.skip("QGIS is not installed (on Debian: apt install qgis python3-qgis qgis-providers)")
+    return python
 
 
 @pytest.fixture

@@ -13,8 +13,6 @@ from PIL import Image
 import icegis
 from icegis.maps import palettes
 
-QGIS_PYTHON = os.environ.get("ICEGIS_QGIS_PYTHON", "/usr/bin/python3")
-
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
@@ -27,13 +25,11 @@ def demo(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def in_qgis(demo, tmp_path_factory):
+def in_qgis(demo, qgis_python, tmp_path_factory):
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "PROJ", "GDAL"))}
     environment |= {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path_factory.mktemp("profile"))}
     options = {"env": environment, "capture_output": True, "encoding": "utf-8", "timeout": 300, "cwd": demo.parent}
-    if not shutil.which(QGIS_PYTHON) or subprocess.run([QGIS_PYTHON, "-c", "import qgis.core"], **options).returncode:
-        pytest.skip("QGIS is not installed")
-    run = subprocess.run([QGIS_PYTHON, Path(__file__).with_name("open_in_qgis.py"), demo / "demo.qgs"], **options)
+    run = subprocess.run([qgis_python, Path(__file__).with_name("open_in_qgis.py"), demo / "demo.qgs"], **options)
     assert run.stdout.strip(), run.stderr
     return json.loads(run.stdout.splitlines()[-1])
 
