@@ -58,7 +58,8 @@ def definitions(tool: Declared, parameter: Declared) -> list[Any]:
 
 def _alternatives(tool: Declared, parameter: Declared, name: str, text: str) -> list[Any]:
     example = lookup(EXAMPLES, tool, parameter)
-    made = [QgsProcessingParameterString(name, f"{text}: {example}" if example else text, optional=True)]
+    first = f"{text} (needed, in one of these ways)" if parameter["required"] else text
+    made = [QgsProcessingParameterString(name, f"{first}: {example}" if example else first, optional=True)]
     if parameter["kind"] == "area":
         spatial = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
         return [

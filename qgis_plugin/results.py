@@ -76,14 +76,14 @@ def load(target: Target, written: list[Event], context: Any) -> None:
     for event in written:
         if event["kind"] != "file":
             side = _side_name(target, event) if opened else ""
-            name = f"{target.title}: {_in_words(side).lower()}" if side else target.title
+            name = f"{_in_words(side)} ({target.title})" if side else target.title
             if (layer := _open(event, name)).isValid():
                 opened.append((side, layer))
     if not opened:
         return
     drawn = {side: layer for side, layer in opened if layer.isSpatial()}
     shown = drawn.get(_BEST_VIEW) or next(iter(drawn.values()), None)
-    in_order = sorted((layer for _, layer in opened), key=_depth)
+    in_order = sorted((layer for _, layer in opened), key=lambda layer: (_depth(layer), layer is not shown))
     arrangement = _Arrangement(target, [layer.id() for layer in in_order], shown.id() if shown else "")
     for _, layer in opened:
         # By id: given a path, Processing would take over a layer of the user's that has the same source.
@@ -127,7 +127,9 @@ class _Arrangement:
             self._group = root.insertGroup(0, self._target.title)
         above = self._layer_ids[: self._layer_ids.index(layer.id())]
         moved = QgsLayerTreeLayer(layer)
-        self._group.insertChildNode(sum(placed in above for placed in self._group.findLayerIds()), moved)
+        # Processing may have put the layer in this group already, so count from the last one that belongs above it.
+        places = [place for place, placed in enumerate(self._group.findLayerIds(), 1) if placed in above]
+        self._group.insertChildNode(max(places, default=0), moved)
         node.parent().removeChildNode(node)
         moved.setItemVisibilityChecked(layer.id() == self._shown_id)
         moved.setExpanded(layer.id() == self._shown_id)

@@ -94,8 +94,12 @@ def test_an_extent_in_another_coordinate_system(profile, in_qgis, tmp_path):
 def test_results_load_named_and_styled_and_the_log_is_plain(profile, in_qgis, chain_outputs):
     inputs = {"ASSETS": chain_outputs / "projects.gpkg", "HAZARD": chain_outputs / "ice.tif"}
     layers = in_qgis("run_and_load", "icegis:exposure", inputs, {"OUTPUT": "TEMPORARY_OUTPUT"})["layers"]
-    assert [name for name, layer in layers.items() if layer["visible"]] == ["Exposure of assets: segments"]
-    assert any("0.25 – 0.50 in" in label for label in layers["Exposure of assets: segments"]["legend"])
+    assert [(name, layer["visible"]) for name, layer in layers.items()] == [
+        ("Segments (Exposure of assets)", True),
+        ("Exposure of assets", False),
+        ("Summary (Exposure of assets)", False),
+    ]
+    assert any("0.25 – 0.50 in" in label for label in layers["Segments (Exposure of assets)"]["legend"])
 
     run = in_qgis("run_and_load", "icegis:spia", {"AREA": "NE,KS"}, {"OUTPUT": "Ice chance.tif"})
     assert any("year" in label for label in run["layers"]["Ice chance"]["legend"])
