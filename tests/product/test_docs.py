@@ -22,6 +22,9 @@ RUN_ELSEWHERE = {
     "make demo": "tests/product/test_install.py",
     "make test": ".ci/run",
     "make lint": ".ci/run",
+    "make plugin": "tests/plugin/test_package.py",
+    "make generated": "tests/product/test_install.py",
+    "make benchmarks": "tests/product/test_benchmarks.py loads them; timing them is no job for a test",
 }
 
 

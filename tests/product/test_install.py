@@ -56,6 +56,11 @@ def test_make_demo_sets_up_and_leaves_the_checkout_clean(clone):
     assert call("git", "status", "--short", cwd=clone) == ""
 
 
+def test_make_generated_has_nothing_to_change(clone):
+    call("make", "generated", cwd=clone)
+    assert call("git", "status", "--short", cwd=clone) == ""
+
+
 def test_the_demo_runs_from_a_wheel(clone, tmp_path):
     call(clone / ".venv" / "bin" / "pip", "wheel", "--no-deps", clone, cwd=tmp_path)
     (wheel,) = tmp_path.glob("icegis-*-py3-none-any.whl")
