@@ -30,13 +30,13 @@ def main() -> None:
     """Print the figures."""
     with tempfile.TemporaryDirectory() as folder:
         ours, theirs = Path(folder, "icegis.tif"), Path(folder, "rasterio.tif")
-        whole = best_of(lambda: make_map(ours))
+        whole = best_of(lambda: make_map(ours), 5)
         with rasterio.open(ours) as file:
             bands = file.read()
             place = {
                 key: file.profile[key] for key in ("width", "height", "count", "dtype", "crs", "transform", "nodata")
             }
-        writing = best_of(lambda: write_with_rasterio(theirs, bands, place))
+        writing = best_of(lambda: write_with_rasterio(theirs, bands, place), 5)
         with rasterio.open(theirs) as file:
             assert np.array_equal(file.read(), bands, equal_nan=True), "the two files differ"
         peak_mb = in_own_process(make_map, ours).peak_mb

@@ -30,6 +30,7 @@ def compare_states(name: str, network: Network, case: dict, most_out: int, has_t
     """
     states = random_outages(network.branch_count, STATES, most_out, seed=1)
     peer, solves = Pandapower(case), []
+    peer.prepare(())
     peer.solve()
     for state in states:
         peer.prepare(state)

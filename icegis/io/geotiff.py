@@ -18,8 +18,17 @@ from icegis.spatial.grid import WINDOW_SIZE, WindowedRaster
 Ranges = Mapping[str, tuple[float, float]]
 """The least and greatest known value of each band, NaN for a band with none."""
 
+MEMORY_SCRATCH_BYTES = 256 * 2**20
+
 _CACHE_BYTES = 128 * 2**20
-_COG_OPTIONS = {"compress": "deflate", "level": 1, "resampling": "nearest", "bigtiff": "if_safer"}
+_COG_OPTIONS = {
+    "compress": "deflate",
+    "level": 1,
+    "resampling": "nearest",
+    "bigtiff": "if_safer",
+    "num_threads": "all_cpus",
+}
+_SCRATCH_LAYOUT = {"tiled": True, "blockxsize": WINDOW_SIZE, "blockysize": WINDOW_SIZE, "interleave": "band"}
 _STALE_COMPANIONS = (".aux.xml", ".ovr")
 
 
@@ -33,16 +42,10 @@ def write(
 ) -> None:
     """Write a raster as 32-bit floats with NaN for unknown, and its QGIS style beside it."""
     with atomic.staged(path, overwrite=overwrite) as temporary, rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
-        # GDAL makes a COG only as a copy of another raster.
-        scratch = temporary.with_name(f"plain-{temporary.name}")
         try:
-            ranges = _write_plain(scratch, raster, record)
-            _check_whole(scratch)
-            rasterio.shutil.copy(scratch, temporary, driver="COG", num_threads="all_cpus", **_COG_OPTIONS)
-            _check_whole(temporary)
+            ranges = _write_cog(temporary, raster, record)
         except (CPLE_BaseError, rasterio.errors.RasterioError, SystemError) as error:
             raise atomic.failure(path, error.__cause__ or error) from error
-        scratch.unlink()
         if qml := style(ranges):
             temporary.with_suffix(".qml").write_text(qml, encoding="utf-8")
     for suffix in _STALE_COMPANIONS:  # they describe the raster that was replaced
@@ -50,16 +53,31 @@ def write(
     journal.output(path, "raster")
 
 
-def _write_plain(path: Path, raster: WindowedRaster, record: Callable[[], dict[str, Any]]) -> Ranges:
-    grid, names = raster.grid, list(raster.units)
-    layout = {"tiled": True, "blockxsize": WINDOW_SIZE, "blockysize": WINDOW_SIZE, "interleave": "band"}
-    place = {"width": grid.width, "height": grid.height, "crs": grid.crs.to_wkt(), "transform": grid.transform}
+def _write_cog(path: Path, raster: WindowedRaster, record: Callable[[], dict[str, Any]]) -> Ranges:
+    """GDAL makes a COG only as a copy of another raster. That one is in memory if it is small, else on disk."""
+    grid, count = raster.grid, len(raster.units)
+    profile = {"width": grid.width, "height": grid.height, "crs": grid.crs.to_wkt(), "transform": grid.transform}
+    profile |= {"count": count, "dtype": "float32", "nodata": np.nan}
+    if 4 * count * grid.width * grid.height <= MEMORY_SCRATCH_BYTES:
+        with rasterio.open("", "w+", "MEM", **profile) as plain:
+            ranges = _fill(plain, raster, record)
+            rasterio.shutil.copy(plain, path, driver="COG", **_COG_OPTIONS)
+    else:
+        scratch = path.with_name(f"plain-{path.name}")
+        with rasterio.open(scratch, "w", "GTiff", **profile, **_SCRATCH_LAYOUT) as plain:
+            ranges = _fill(plain, raster, record)
+        _check_whole(scratch)
+        rasterio.shutil.copy(scratch, path, driver="COG", **_COG_OPTIONS)
+        scratch.unlink()
+    _check_whole(path)
+    return ranges
+
+
+def _fill(file: Any, raster: WindowedRaster, record: Callable[[], dict[str, Any]]) -> Ranges:
+    names = list(raster.units)
     least, greatest = np.full(len(names), np.nan), np.full(len(names), np.nan)
-    windows = list(grid.windows())
-    with (
-        rasterio.open(path, "w", "GTiff", count=len(names), dtype="float32", nodata=np.nan, **place, **layout) as file,
-        journal.progress("Writing the raster", len(windows)) as advance,
-    ):
+    windows = list(raster.grid.windows())
+    with journal.progress("Writing the raster", len(windows)) as advance:
         for window in windows:
             bands = raster.compute(window)
             block = np.array([bands[name] for name in names], dtype=np.float32)

@@ -41,6 +41,9 @@ def test_a_line_by_class():
         [(7 * thin + 30 * thick) / (bare + thin + thick), 30], 1e-5
     )
     assert len(result.layers["segments"]) == 4
+    headline = icegis.read_record(result)["findings"][0]
+    assert "or 67%" in headline
+    assert "For another 34.5 mi (55.5 km) it is not known" in headline
 
 
 @pytest.mark.parametrize("crs", [4269, 3857, 5070, 6880, 3035])

@@ -8,7 +8,7 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.exposure.study import OUTSIDE_PLACE, Study
 from icegis.analysis.exposure.tally import SIZE_FIELDS
-from icegis.analysis.pieces import LINE, POINT, POLYGON
+from icegis.analysis.pieces import LINE, POINT
 from icegis.maps import wording
 
 _PLACES_NAMED = 3
@@ -21,16 +21,18 @@ def state_totals(study: Study) -> None:
         if not total.get(whole, 0):
             continue
         exposed, unknown = total[f"exposed_{unit}"], total[f"unknown_{unit}"]
-        everything = _size(dimension, total[whole]) + {LINE: " of line", POLYGON: "", POINT: ""}[dimension]
+        kind = " of line" if dimension == LINE else ""
         if not np.isnan(exposed):
+            rest = f" For another {_size(dimension, unknown)} it is not known." if unknown else ""
+            known = total[whole] - unknown
             journal.finding(
-                f"Of {everything}, {_size(dimension, exposed) if exposed else 'none'}"
-                f"{_share(exposed, total[whole])} {_condition(study)}."
+                f"Of {_size(dimension, known)}{kind}, {_size(dimension, exposed) if exposed else 'none'}"
+                f"{_share(exposed, known)} {_condition(study)}.{rest}"
             )
         if unknown:
             journal.warn(
                 f"{study.hazard.label} has no value for {_size(dimension, unknown)}{_share(unknown, total[whole])} of "
-                f"{everything}. That part is unknown, not safe."
+                f"{_size(dimension, total[whole])}{kind}. That part is unknown, not safe."
             )
     if total.get("ice_max_mm", 0) > 0:
         if "ice_upper_mm" in total:

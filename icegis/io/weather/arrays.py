@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -56,6 +57,17 @@ class ArrayStore:
             raise unreadable(self.label, "Zarr" if is_folder else "NetCDF", error) from error
 
 
+@contextmanager
+def _without_chunk_cache() -> Iterator[None]:
+    """Each chunk is read once, so the library's 64 MB for each variable of each open file would be wasted."""
+    usual = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(0)
+    try:
+        yield
+    finally:
+        netCDF4.set_chunk_cache(*usual)
+
+
 class _OpenArrays:
     def __init__(self, store: ArrayStore) -> None:
         self._store = store
@@ -65,9 +77,10 @@ class _OpenArrays:
                 self.dataset = xr.decode_cf(store.source, decode_times=False, decode_timedelta=False)
             else:
                 engine = "zarr" if store.source.is_dir() else "netcdf4"
-                self.dataset = xr.open_dataset(
-                    store.source, engine=engine, decode_times=False, decode_timedelta=False, cache=False
-                )
+                with _without_chunk_cache():
+                    self.dataset = xr.open_dataset(
+                        store.source, engine=engine, decode_times=False, decode_timedelta=False, cache=False
+                    )
 
     def read(self, variable: Variable, key: Any, rows: slice, columns: slice) -> np.ndarray:
         """Reads many time steps at once, in whole chunks, and keeps them for the calls that follow."""

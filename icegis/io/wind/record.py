@@ -101,9 +101,11 @@ def from_rows(rows: pd.DataFrame, *, reach_km: float, label: str, **facts: Any) 
     """
     time, stamps = pd.factorize(rows["stamp"])
     if "lon" in rows:
-        place, points = pd.factorize(((rows["lon"] + 180) % 360 - 180) + 1j * rows["lat"])
-        points = np.asarray(points)
-        lookup, column, width = _place(points.real, points.imag, reach_km)
+        # Numbering each axis first is several times faster than numbering the pairs of floats.
+        (across, lons), (down, lats) = (pd.factorize(rows[axis].to_numpy(float)) for axis in ("lon", "lat"))
+        same, lons = pd.factorize((lons + 180) % 360 - 180)
+        place, pairs = pd.factorize(same[across] * len(lats) + down)
+        lookup, column, width = _place(lons[pairs // len(lats)], lats[pairs % len(lats)], reach_km)
     else:
         place, lookup, column, width = np.zeros(len(rows), int), Lookup(), np.zeros(1, int), 1
     check_size(len(stamps) * width, label)
