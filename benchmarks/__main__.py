@@ -4,9 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+TOPICS = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if path.stem != "measure")
+
 if __name__ == "__main__":
-    topics = sorted(
-        path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if "__main__" in path.read_text("utf-8")
-    )
     print("| Measured | Figure | Target | |\n|---|---|---|---|", flush=True)
-    sys.exit(max(subprocess.run([sys.executable, "-m", f"benchmarks.{topic}"]).returncode for topic in topics))
+    sys.exit(max(subprocess.run([sys.executable, "-m", f"benchmarks.{topic}"]).returncode for topic in TOPICS))

@@ -52,6 +52,8 @@ def workspace(target: Path) -> Iterator[Path]:
         # The NetCDF and GDAL libraries report a full disk in their own words.
         if folder is not None and shutil.disk_usage(folder).free < 2**20:
             raise failure(target, "the disk is full") from error
+        if str(error).startswith("NetCDF:"):  # such as a quota
+            raise failure(target, error) from error
         raise
     finally:
         if folder is not None:

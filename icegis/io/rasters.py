@@ -99,7 +99,9 @@ def _from_gdal(file: rasterio.DatasetReader, path: Path) -> _Stored:
     def read(name: str, rows: slice, across: slice) -> NDArray[Any]:
         index = indexes[name]
         stored = file.read(index, window=Window.from_slices(rows, across), masked=True)
-        values = stored.astype(np.result_type(stored.dtype, np.float32)).filled(np.nan)
+        values = stored.data.astype(np.result_type(stored.dtype, np.float32), copy=False)
+        if stored.mask.any():
+            values[stored.mask] = np.nan
         scale, offset = file.scales[index - 1], file.offsets[index - 1]
         return values if (scale, offset) == (1, 0) else values.astype(float) * scale + offset
 

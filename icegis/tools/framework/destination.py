@@ -84,6 +84,11 @@ class WithInput:
     fields: pd.DataFrame
 
 
+def _in_utc(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """A GeoPackage's times must name their zone. Ours are UTC; the user's own are left as they came."""
+    return frame.assign(**{name: frame[name].dt.tz_localize("UTC") for name in names})
+
+
 class Destination:
     """The `out` argument of a tool. Without an output path it converts and labels results but writes nothing."""
 
@@ -145,15 +150,20 @@ class Destination:
         """Finish a vector or table result. Returns the first layer, with all of them in its `layers` attribute."""
         from icegis.io import columns, units
 
-        frames = {}
+        frames, our_times = {}, {}
         for name, layer in layers.items():
+            ours = layer.fields if isinstance(layer, WithInput) else layer
+            our_times[name] = list(ours.select_dtypes("datetime").columns)
             if isinstance(layer, WithInput):
                 frames[name] = columns.attach(layer.source, units.frame_in(layer.fields, self.units))
             else:
                 frames[name] = units.frame_in(layer, self.units)
         stamped = {name: {**self.record(), "layer": name, "main_layer": next(iter(frames))} for name in frames}
         if self.path is not None:
-            self._write_layers(self.path, frames, stamped)
+            stored = (
+                frames if self.format != "gpkg" else {name: _in_utc(frames[name], our_times[name]) for name in frames}
+            )
+            self._write_layers(self.path, stored, stamped)
         for name, frame in frames.items():
             frame.attrs = {records.KEY: json.dumps(stamped[name])}
         main = next(iter(frames.values()))
