@@ -82,6 +82,12 @@ def test_without_weather_codes_cold_precipitation_counts_and_says_so():
         icegis.accrete(table, precip_type="data")
 
 
+@pytest.mark.parametrize("word", ["verglas", "66", ""])
+def test_weather_words_that_are_not_known_are_warned_of(word):
+    with pytest.warns(icegis.IcegisWarning, match="3.0 mm fell in the cold with no kind"):
+        assert icegis.accrete(record([1, 2]).assign(weather=word)).empty
+
+
 def test_a_dry_record_gives_an_empty_layer(cli, tmp_path):
     record([0, 0]).to_csv(tmp_path / "dry.csv", index=False)
     run = cli("accrete", tmp_path / "dry.csv", "-o", tmp_path / "events.gpkg")

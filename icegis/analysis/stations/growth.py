@@ -15,6 +15,9 @@ from icegis.models import accretion
 if TYPE_CHECKING:
     from icegis.tools.options.icing import Icing
 
+MINOR_SHARE = 0.1
+"""Cold precipitation of no known kind earns a warning when there is more of it than this share of the freezing rain."""
+
 
 def with_growth(station: str, hours: pd.DataFrame, icing: Icing) -> pd.DataFrame:
     """Whole hours with what they mean for a wire.
@@ -65,7 +68,11 @@ def _freezing_share(
     if reported.notna().any():
         journal.assume("freezing_rain", "Freezing rain is what the station reported as freezing rain or drizzle.")
     if (unnamed := hours["precip_mm"][reported.notna() & ~hours["typed"] & is_cold_and_wet].sum()) > 0:
-        journal.note(f"{station}: {unnamed:,.1f} mm fell in the cold with no kind reported, and is not counted.")
+        text = f"{station}: {unnamed:,.1f} mm fell in the cold with no kind that icegis knows, and is not counted."
+        if unnamed > MINOR_SHARE * (hours["precip_mm"] * reported).sum():
+            journal.warn(f"{text} Write freezing rain as FZRA, or give --precip-type wet-bulb to count it all.")
+        else:
+            journal.note(text)
     return reported.fillna(is_cold_and_wet.astype(float))
 
 
