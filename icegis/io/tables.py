@@ -51,6 +51,8 @@ def read_table(source: Any, *, expect: Sequence[str] = (), allow_empty: bool = F
     elif sources.is_path(source):
         sources.require(source)
         path, sheet = sources.split(source)
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give a CSV file or a spreadsheet.")
         with path.open("rb") as file:
             is_zipped = file.read(4) == b"PK\x03\x04"
         if is_zipped or path.suffix.lower() in WORKBOOKS:

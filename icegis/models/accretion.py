@@ -9,7 +9,7 @@ References:
     accumulation model, Weather and Forecasting 31.
 """
 
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,7 +18,6 @@ from icegis.models.hazard_classes import FLAT_TO_RADIAL
 from icegis.models.spia import SHEAR_EXPONENT
 
 Floats = NDArray[np.floating[Any]]
-Model = Literal["jones", "fram"]
 
 GLAZE_DENSITY = 0.9
 """Of glaze ice, as a share of the density of water."""

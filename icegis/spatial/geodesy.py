@@ -43,7 +43,7 @@ def length_km(lines: Geometries) -> Floats:
 
 def area_km2(polygons: Geometries) -> Floats:
     """Area of each polygon on the ellipsoid. Points and lines have area 0; a missing geometry has NaN."""
-    dense = shapely.segmentize(polygons, STRAIGHT_KM / KM_PER_DEGREE / 5)
+    dense = densified(polygons, STRAIGHT_KM / KM_PER_DEGREE / 5)
     return shapely.area(shapely.transform(dense, _equal_area, interleaved=False))
 
 
@@ -78,8 +78,17 @@ def reproject(geometries: Geometries, source: Any, target: Any) -> Geometries:
     source, target = CRS.from_user_input(source), CRS.from_user_input(target)
     if _transformer(source, target) is None:
         return geometries
-    dense = shapely.segmentize(geometries, STRAIGHT_KM / km_per_unit(source))
+    dense = densified(geometries, STRAIGHT_KM / km_per_unit(source))
     return shapely.transform(dense, lambda x, y: project(x, y, source, target), interleaved=False)
+
+
+def densified(geometries: Geometries, step: float) -> Geometries:
+    """Add vertices so that no edge is longer than `step`. GEOS cannot do that to a part that has no length."""
+    try:
+        return shapely.segmentize(geometries, step)
+    except shapely.errors.GEOSException:
+        sound = shapely.make_valid(geometries, method="structure", keep_collapsed=False)
+        return np.where(shapely.is_empty(sound), geometries, shapely.segmentize(sound, step))
 
 
 def km_per_unit(crs: CRS) -> float:

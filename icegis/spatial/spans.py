@@ -64,10 +64,6 @@ class Spans:
         """Longitude and latitude of the middle of each span."""
         return (self.lon0 + self.lon1) / 2, (self.lat0 + self.lat1) / 2
 
-    def bearings_deg(self) -> Floats:
-        """Direction of each span, clockwise from north."""
-        return WGS84.inv(self.lon0, self.lat0, self.lon1, self.lat1)[0] % 360
-
     def ends(self, crs: Any) -> tuple[Floats, Floats, Floats, Floats]:
         """The x0, y0, x1, y1 of each span in a CRS."""
         return *project(self.lon0, self.lat0, LONLAT, crs), *project(self.lon1, self.lat1, LONLAT, crs)

@@ -86,6 +86,11 @@ def test_a_file_that_could_be_misread_is_refused_by_name(tmp_path, text, message
         vectors.read_layer(saved(tmp_path, text))
 
 
+def test_a_folder_is_not_a_table(tmp_path):
+    with pytest.raises(InputError, match="is a folder"):
+        tables.read_table(tmp_path)
+
+
 def test_a_row_with_no_location_stays(tmp_path):
     layer = vectors.read_layer(saved(tmp_path, "name,lat,lon\nA,40,-96\nB,0,0\nC,-999,-999\nD,,\n"))
     assert layer.geometry.isna().tolist() == [False, True, True, True]

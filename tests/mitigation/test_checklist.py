@@ -40,6 +40,13 @@ def test_the_document_is_filled_in_but_judges_nothing(written):
     assert len(docx.Document(written.file).inline_shapes) == 1
 
 
+def test_routes_with_parts_of_no_length(tmp_path):
+    point = shapely.LineString([(-96.7, 40.9)] * 2)
+    result = icegis.checklist(make_layer(point, shapely.MultiLineString([point, ROUTE])), output=tmp_path)
+    assert result["length_km"].tolist() == pytest.approx([0, geodesic_km(ROUTE)])
+    assert result["counties"].tolist() == ["Lancaster, NE", "Lancaster, NE; Saunders, NE"]
+
+
 def test_a_plain_table_in_one_file_which_is_not_replaced(cli, tmp_path):
     pd.DataFrame({"name": ["North", "South"], "county_fips": [31109, 20007]}).to_csv(tmp_path / "p.csv", index=False)
     assert cli("checklist", tmp_path / "p.csv", "-o", tmp_path / "all.docx").code == 0
