@@ -79,7 +79,7 @@ def run(name, parameters, cancel_when=None):
     loop.exec()
     watch.stop()
     if outcome["ok"]:
-        handleAlgorithmResults(algorithm, context, log, False)
+        handleAlgorithmResults(algorithm, context, log)
     return log.said | outcome
 
 
