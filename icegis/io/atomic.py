@@ -50,9 +50,7 @@ def workspace(target: Path) -> Iterator[Path]:
         raise failure(target, error.strerror or error) from error
     except RuntimeError as error:
         # The NetCDF and GDAL libraries report a full disk in their own words.
-        if folder is not None and shutil.disk_usage(folder).free < 2**20:
-            raise failure(target, "the disk is full") from error
-        if str(error).startswith("NetCDF:"):  # such as a quota
+        if _is_full(target) or str(error).startswith("NetCDF:"):
             raise failure(target, error) from error
         raise
     finally:
@@ -62,10 +60,15 @@ def workspace(target: Path) -> Iterator[Path]:
 
 def failure(target: Path, cause: object) -> OutputError:
     """The error for a write that broke off."""
+    cause = "the disk is full" if _is_full(target) else cause
     return OutputError(
         f"{target} could not be written: {str(cause).rstrip('.')}. Earlier outputs are unchanged. "
         "Check that the disk has room and that no other program holds the file."
     )
+
+
+def _is_full(target: Path) -> bool:
+    return target.parent.is_dir() and shutil.disk_usage(target.parent).free < 2**20
 
 
 def _sweep(target: Path) -> None:

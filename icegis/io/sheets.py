@@ -64,8 +64,9 @@ def write_workbook(path: Path, frames: Mapping[str, pd.DataFrame], record: dict[
     with atomic.staged(path, overwrite=overwrite) as temporary, atomic.workspace(temporary) as scratch:
         options = {"constant_memory": True, "tmpdir": str(scratch), "remove_timezone": True}
         options |= {"strings_to_formulas": False, "strings_to_urls": False, "default_date_format": "yyyy-mm-dd hh:mm"}
+        packed = io.BytesIO()  # a zip file that fails on disk fails again, noisily, when it is collected
         try:
-            with xlsxwriter.Workbook(temporary, options) as workbook:
+            with xlsxwriter.Workbook(packed, options) as workbook:
                 workbook.set_properties({"created": _NO_DATE})
                 for name, table in tables.items():
                     _write_sheet(workbook, name, table)
@@ -74,6 +75,7 @@ def write_workbook(path: Path, frames: Mapping[str, pd.DataFrame], record: dict[
                 about.set_column(2, 2, 120)
         except XlsxFileError as error:
             raise OSError(str(error)) from error
+        temporary.write_bytes(packed.getbuffer())
     journal.output(path, "file")
 
 

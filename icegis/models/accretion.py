@@ -38,7 +38,7 @@ def jones(rain_mm_h: ArrayLike, wind_ms: ArrayLike) -> Floats:
     rain = np.asarray(rain_mm_h)
     with np.errstate(divide="ignore"):
         water_g_m3 = 0.067 * np.exp(0.846 * np.log(rain))  # twice as quick as a power
-    blown_mm_h = 3.6 * water_g_m3 * wind_ms
+    blown_mm_h = 3.6 * water_g_m3 * np.asarray(wind_ms)
     return np.sqrt(rain * rain + blown_mm_h * blown_mm_h) / (GLAZE_DENSITY * np.pi)
 
 

@@ -154,7 +154,8 @@ class Grid:
         }
         dataset = xr.Dataset(variables, coords={"y": self.y, "x": self.x})
         dataset.rio.write_crs(self.crs, inplace=True)
-        return dataset.rio.write_transform(self.transform, inplace=True)
+        dataset.rio.write_transform(self.transform, inplace=True)
+        return dataset
 
     def check_fits_memory(self, remedy: str) -> None:
         """Refuse a grid that is too large to hold whole."""

@@ -208,6 +208,8 @@ def dialogs(rows):
     for position, row in enumerate(rows):
         panel.tblParameters.cellWidget(position + 1, panel.parameter_to_column["OUTPUT"]).setValue(row["OUTPUT"])
     batch.runAlgorithm()
+    while QgsApplication.taskManager().count():  # later versions of QGIS run the rows in the background
+        QgsApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     return True
 
 

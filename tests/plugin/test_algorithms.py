@@ -184,7 +184,7 @@ def test_bad_input_is_explained_in_the_dialogs_words(change, message, profile, i
 
 
 def test_a_geopackage_that_is_open_in_the_project(profile, in_qgis, chain_outputs, tmp_path):
-    gpd.read_file(chain_outputs / "projects.gpkg").to_file(tmp_path / "work.gpkg", layer="mine")
+    icegis.catalog_export("sample-projects").to_file(tmp_path / "work.gpkg", layer="mine")
     answer = in_qgis("replace_an_open_geopackage", chain_outputs / "sites é.csv", tmp_path / "work.gpkg")
     _, refused, _, while_editing = answer["runs"]
     assert [run["ok"] for run in answer["runs"]] == [True, False, True, False]

@@ -58,7 +58,8 @@ class Study:
     def asset_fields(self) -> pd.DataFrame:
         """Our fields for each row of the assets."""
         groups = Groups(self.pieces.row, len(self.assets))
-        fields = tally(self.pieces, self.assets.dimension, groups, self.rules, by_class=self.assets.dimension.max() > 0)
+        only_points = bool(self.assets.dimension.max() == 0)
+        fields = tally(self.pieces, self.assets.dimension, groups, self.rules, by_class=not only_points)
         fields.loc[self.assets.dimension < 0, fields.select_dtypes("number").columns] = np.nan
         fields["exposed"] = exposed_flag(self.pieces, groups, self.rules)
         if self.buried.any():

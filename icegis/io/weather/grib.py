@@ -196,4 +196,6 @@ def _frame(message: _Message) -> xr.Dataset:
     across = (message.get("DxInMetres") or message["DiInMetres"]) * (-1 if message["iScansNegatively"] else 1)
     up = (message.get("DyInMetres") or message["DjInMetres"]) * (1 if message["jScansPositively"] else -1)
     axes = {"x": x + across * np.arange(message["Ni"]), "y": y + up * np.arange(message["Nj"])}
-    return xr.Dataset(coords=axes).rio.write_crs(crs)
+    frame = xr.Dataset(coords=axes)
+    frame.rio.write_crs(crs, inplace=True)
+    return frame
