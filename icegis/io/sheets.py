@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import traceback
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -61,10 +62,12 @@ def write_csv(path: Path, frame: pd.DataFrame) -> None:
 def write_workbook(path: Path, frames: Mapping[str, pd.DataFrame], record: dict[str, Any], *, overwrite: bool) -> None:
     """Write a sheet for each layer, and a last one that says how the numbers were made."""
     tables = {name: _sheet_table(name, frame) for name, frame in frames.items()}
-    with atomic.staged(path, overwrite=overwrite) as temporary, atomic.workspace(temporary) as scratch:
+    with atomic.staged(path, overwrite=overwrite) as temporary:
+        scratch = temporary.with_name("sheets")
+        scratch.mkdir()
         options = {"constant_memory": True, "tmpdir": str(scratch), "remove_timezone": True}
         options |= {"strings_to_formulas": False, "strings_to_urls": False, "default_date_format": "yyyy-mm-dd hh:mm"}
-        packed = io.BytesIO()  # a zip file that fails on disk fails again, noisily, when it is collected
+        packed = io.BytesIO()
         try:
             with xlsxwriter.Workbook(packed, options) as workbook:
                 workbook.set_properties({"created": _NO_DATE})
@@ -74,6 +77,8 @@ def write_workbook(path: Path, frames: Mapping[str, pd.DataFrame], record: dict[
                 about.set_column(0, 1, 26)
                 about.set_column(2, 2, 120)
         except XlsxFileError as error:
+            # XlsxWriter leaves its zip file open. Let it close now, into memory, or it fails noisily at exit.
+            traceback.clear_frames((error.__context__ or error).__traceback__)
             raise OSError(str(error)) from error
         temporary.write_bytes(packed.getbuffer())
     journal.output(path, "file")

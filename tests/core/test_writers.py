@@ -155,5 +155,5 @@ def test_a_full_disk_is_named_and_leaves_the_earlier_output_whole(tmp_path, exte
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))"
     _, errors = writer_process(path, 500 if extension == "tif" else 8000, limit).communicate()
     assert "refused:" in errors and "Earlier outputs are unchanged" in errors
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors and atomic.PARTIAL not in errors
     assert contents(tmp_path) == before and len(list(tmp_path.iterdir())) == len(before)
