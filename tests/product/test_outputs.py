@@ -92,7 +92,7 @@ def test_a_full_disk_is_named_and_the_earlier_document_stays(step, folder):
 def test_a_kill_leaves_the_earlier_document(step, folder):
     before = visible_files(folder)
     with subprocess.Popen(again(step), cwd=folder, stderr=subprocess.DEVNULL) as process:
-        while process.poll() is None and not any(folder.rglob("*partial*")):
+        while process.poll() is None and not any([*folder.glob("*partial*"), *folder.glob("checklists/*partial*")]):
             time.sleep(0.001)
         process.kill()
     assert visible_files(folder) == before
