@@ -119,7 +119,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except engine.Cancelled:
             feedback.pushInfo("Cancelled. No partly written file is left.")
         except engine.EngineError as error:
-            raise _failure(in_dialog_words(self._tool, str(error))) from None
+            raise QgsProcessingException(in_dialog_words(self._tool, str(error))) from None
         finally:
             self._values = {}
             if self._target:
@@ -161,7 +161,3 @@ class Algorithm(QgsProcessingAlgorithm):
         if self._target and self._target.project and not feedback.isCanceled():
             results.load(self._target, self._written, context)
         return {}
-
-
-def _failure(message: str) -> Exception:
-    return QgsProcessingException(message)

@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 from icegis import journal
 from icegis.errors import InputError, LimitError
 from icegis.io import columns
-from icegis.maps import wording
+from icegis.maps.wording import LENGTH, ice_in_both_units
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT, Floats
 from icegis.spatial.grid import Grid, WindowedRaster
@@ -62,7 +62,7 @@ class IceSurface:
         journal.assume(
             "interpolated_ice",
             f"The ice is interpolated ({options.method}) between {len(sites):,} sites and is unknown more than "
-            f"{wording.LENGTH.text(options.max_distance_km)} ({options.max_distance_km:g} km) from all of them. People "
+            f"{LENGTH.text(options.max_distance_km)} ({options.max_distance_km:g} km) from all of them. People "
             "seldom report an absence of ice, so at the storm's edge the field tends to show ice where there was none.",
         )
         return cls(sites, model, KDTree(places), options.max_distance_km)
@@ -125,8 +125,8 @@ class IceSurface:
                 "Check --area, or use a finer --resolution or a larger --max-distance-km."
             )
         journal.finding(
-            f"The field peaks at {_ice(peak_mm)} of radial ice, and the thickest of the reports is "
-            f"{_ice(self.sites['radial_ice_mm'].max())}."
+            f"The field peaks at {ice_in_both_units(peak_mm)} of radial ice, and the thickest of the reports is "
+            f"{ice_in_both_units(self.sites['radial_ice_mm'].max())}."
         )
 
 
@@ -136,8 +136,8 @@ def cross_validate(checked: gpd.GeoDataFrame) -> dict[str, float]:
     count = len(checked)
     rmse_mm, baseline_mm = float(np.sqrt(np.mean(error_mm**2))), float(np.std(ice_mm) * count / (count - 1))
     journal.finding(
-        f"Leaving out each of {count:,} sites in turn, the others miss its radial ice by {_ice(rmse_mm)} (root mean "
-        f"square). Their plain average would miss by {_ice(baseline_mm)}."
+        f"Leaving out each of {count:,} sites in turn, the others miss its radial ice by {ice_in_both_units(rmse_mm)} "
+        f"(root mean square). Their plain average would miss by {ice_in_both_units(baseline_mm)}."
     )
     if baseline_mm > 1e-9 and rmse_mm**2 > (1 - LITTLE_SKILL) * baseline_mm**2:
         journal.warn(
@@ -179,7 +179,3 @@ def _check_count(sites: gpd.GeoDataFrame) -> None:
         )
     if len(sites) > MAX_SITES:
         raise LimitError(f"{label} has {len(sites):,} sites and the limit is {MAX_SITES:,}. Split it by region.")
-
-
-def _ice(ice_mm: float) -> str:
-    return f"{wording.ICE.text(ice_mm)} ({ice_mm:.1f} mm)"

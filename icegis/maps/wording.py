@@ -124,6 +124,11 @@ QUANTITY_BY_SUFFIX = {
 }
 
 
+def ice_in_both_units(ice_mm: float) -> str:
+    """Such as `0.50 in (12.7 mm)`."""
+    return f"{ICE.text(ice_mm)} ({ice_mm:.1f} mm)"
+
+
 def describe_field(name: str) -> tuple[str, Quantity]:
     """A heading and a quantity from a metric field name: `unknown_km` is "Unknown", a length."""
     suffix = next((suffix for suffix in QUANTITY_BY_SUFFIX if name.endswith(suffix)), "")

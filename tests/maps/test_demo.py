@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 import socket
 import subprocess
@@ -12,6 +11,7 @@ from PIL import Image
 
 import icegis
 from icegis.maps import palettes
+from tests.plugin.conftest import qgis_environment
 
 
 @pytest.fixture(scope="module")
@@ -26,8 +26,7 @@ def demo(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def in_qgis(demo, qgis_python, tmp_path_factory):
-    environment = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "PROJ", "GDAL"))}
-    environment |= {"QT_QPA_PLATFORM": "offscreen", "QGIS_CUSTOM_CONFIG_PATH": str(tmp_path_factory.mktemp("profile"))}
+    environment = qgis_environment(tmp_path_factory.mktemp("qgis") / "profiles" / "default")
     options = {"env": environment, "capture_output": True, "encoding": "utf-8", "timeout": 300, "cwd": demo.parent}
     run = subprocess.run([qgis_python, Path(__file__).with_name("open_in_qgis.py"), demo / "demo.qgs"], **options)
     assert run.stdout.strip(), run.stderr

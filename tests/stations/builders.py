@@ -1,14 +1,8 @@
-"""Station records for tests, and the two accretion formulas written out afresh from their sources."""
-
-import math
+"""Station records for tests, and FRAM written out afresh."""
 
 import pandas as pd
 
 START = pd.Timestamp("2021-02-10")
-
-
-def jones_mm(rain_mm_h, wind_ms):
-    return math.hypot(rain_mm_h, 3.6 * wind_ms * 0.067 * rain_mm_h**0.846) / (0.9 * math.pi)
 
 
 def fram_flat_in(rain_in_h, wet_bulb_c, knots):

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import icegis
-from tests.stations.builders import START, fram_flat_in, jones_mm, record
+from tests.stations.builders import START, fram_flat_in, record
+from tests.weather.storms import jones
 
 
 def test_ice_is_the_sum_of_the_hours():
@@ -29,7 +30,7 @@ def test_fram_gives_its_checked_ratio():
 def test_a_thaw_or_three_dry_days_end_an_event(dry_hours, warmest, events):
     table = record([2, *[0] * dry_hours, 2], temperature=[-2.0, *[warmest] * dry_hours, -2.0])
     found = icegis.accrete(table)
-    assert found["radial_ice_mm"].tolist() == pytest.approx([2 * jones_mm(2, 5) / events] * events)
+    assert found["radial_ice_mm"].tolist() == pytest.approx([2 * jones(2, 5) / events] * events)
 
 
 def test_the_level_pairs_ice_and_wind_of_the_same_hour():
@@ -41,7 +42,7 @@ def test_the_level_pairs_ice_and_wind_of_the_same_hour():
 def test_wire_bearing_and_height():
     table = record([2.0], wind=8.0, wind_from_deg=30.0)
     event = icegis.accrete(table, wire_bearing=0, wire_height_m=30).iloc[0]
-    assert event.radial_ice_mm == pytest.approx(jones_mm(2, 4 * 3 ** (1 / 7)))
+    assert event.radial_ice_mm == pytest.approx(jones(2, 4 * 3 ** (1 / 7)))
     with pytest.raises(icegis.InputError, match="no wind direction"):
         icegis.accrete(record([2.0]), wire_bearing=0)
 
@@ -70,14 +71,14 @@ def test_missing_rain_is_unknown_and_a_gap_is_reported():
     assert np.isnan(icegis.accrete(record([np.nan]))["radial_ice_mm"].item())
     with pytest.warns(icegis.IcegisWarning, match="1 of 7 hours were not observed"):
         event = icegis.accrete(record([1, 1, 1, 1, 1]).drop(index=3)).iloc[0]
-    assert event.radial_ice_mm == pytest.approx(4 * jones_mm(1, 5))
+    assert event.radial_ice_mm == pytest.approx(4 * jones(1, 5))
     assert not event.complete
 
 
 def test_without_weather_codes_cold_precipitation_counts_and_says_so():
     table = record([1, 1], temperature=[-1.0, 0.8]).drop(columns="weather")
     with pytest.warns(icegis.IcegisWarning, match="snow included"):
-        assert icegis.accrete(table)["radial_ice_mm"].item() == pytest.approx(jones_mm(1, 5))
+        assert icegis.accrete(table)["radial_ice_mm"].item() == pytest.approx(jones(1, 5))
     with pytest.raises(icegis.InputError, match="what kind of precipitation"):
         icegis.accrete(table, precip_type="data")
 
@@ -106,7 +107,7 @@ def test_events_of_several_stations_make_a_field():
     places = [(-97, 40), (-96.5, 40.2), (-96.8, 40.6), (-96.2, 40.7)]
     table = pd.concat([record([3]).assign(station=str(lon), lon=lon, lat=lat) for lon, lat in places])
     field = icegis.interpolate(icegis.accrete(table))["radial_ice_mm"]
-    assert [float(field.min()), float(field.max())] == pytest.approx([jones_mm(3, 5)] * 2, rel=1e-5)
+    assert [float(field.min()), float(field.max())] == pytest.approx([jones(3, 5)] * 2, rel=1e-5)
 
 
 def test_the_lincoln_storm(shared_data):
@@ -116,7 +117,7 @@ def test_the_lincoln_storm(shared_data):
     fields = ["HourlyPrecipitation", "HourlyWetBulbTemperature", "HourlyWindSpeed"]
     rows = raw.loc[[f"2023-01-18T{hour:02}:54:00" for hour in range(9, 13)], fields].astype(float).to_numpy()
     first_four = result.layers["hours"].head(4).sum(numeric_only=True)
-    assert first_four.jones_radial_in == pytest.approx(sum(jones_mm(p, v) for p, _, v in rows) / 25.4)
+    assert first_four.jones_radial_in == pytest.approx(sum(jones(p, v) for p, _, v in rows) / 25.4)
     assert first_four.fram_flat_in == pytest.approx(sum(fram_flat_in(p / 25.4, t, v * 3600 / 1852) for p, t, v in rows))
     assert first_four.measured_flat_in == pytest.approx(0.22)
     assert first_four.fram_flat_in == pytest.approx(0.22, abs=0.005)
@@ -133,5 +134,5 @@ def test_the_jfk_record(shared_data):
     assert events["start_utc"].dt.strftime("%Y-%m-%d").tolist() == ["2019-12-01", "2019-12-17"]
     # Each hour's total (in), the part of it that fell while freezing rain was reported, and the wind (knots).
     hours = [(0.11, 0.07, 6), (0.08, 0.07, 6), (0.07, 0.04, 11), (0.11, 0.11, 13), (0.05, 0.05, 10), (0.05, 0.04, 10)]
-    expected = sum(jones_mm(total * 25.4, knots * 1852 / 3600) * part / total for total, part, knots in hours)
+    expected = sum(jones(total * 25.4, knots * 1852 / 3600) * part / total for total, part, knots in hours)
     assert events["radial_ice_mm"].iloc[1] == pytest.approx(expected)

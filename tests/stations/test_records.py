@@ -4,10 +4,11 @@ import pandas as pd
 import pytest
 
 import icegis
-from tests.stations.builders import START, jones_mm, record
+from tests.stations.builders import START, record
+from tests.weather.storms import jones
 
 RAIN = [2.54, 5.08, 2.54]
-ICE_MM = sum(jones_mm(amount, 5) for amount in RAIN)
+ICE_MM = sum(jones(amount, 5) for amount in RAIN)
 
 
 def only_event(table, **options):
@@ -71,14 +72,14 @@ def test_a_daily_counter_is_never_taken_for_steps():
     counter = steps.assign(precip_mm=steps.groupby(steps["time_utc"].dt.date)["precip_mm"].cumsum())
     with pytest.raises(icegis.InputError, match="--station-totals"):
         icegis.accrete(counter)
-    assert only_event(counter, station_totals="day").radial_ice_mm == pytest.approx(30 * jones_mm(1, 5))
+    assert only_event(counter, station_totals="day").radial_ice_mm == pytest.approx(30 * jones(1, 5))
 
 
 def test_traces_and_missing_marks():
     table = record([1.0, 1.0, 1.0]).astype({"precip_mm": object, "wind_ms": object})
     table.loc[2, ["precip_mm", "wind_ms"]] = ["T", "M"]
-    assert only_event(table).radial_ice_mm == pytest.approx(2 * jones_mm(1, 5))
-    assert only_event(table, trace_mm=0.1).radial_ice_mm == pytest.approx(2 * jones_mm(1, 5) + jones_mm(0.1, 5))
+    assert only_event(table).radial_ice_mm == pytest.approx(2 * jones(1, 5))
+    assert only_event(table, trace_mm=0.1).radial_ice_mm == pytest.approx(2 * jones(1, 5) + jones(0.1, 5))
 
 
 @pytest.mark.parametrize("zone", ["America/Chicago", "UTC-6"])

@@ -8,8 +8,8 @@ import xarray as xr
 
 from icegis import journal
 from icegis.errors import InputError
-from icegis.io import units
 from icegis.io.hazards import thickness
+from icegis.maps.wording import ice_in_both_units
 from icegis.models import accretion, spia
 from icegis.models.hazard_classes import reaches
 from icegis.spatial.grid import LONLAT, Grid
@@ -90,7 +90,7 @@ def state_findings(maps: xr.Dataset, inside: np.ndarray, label: str) -> None:
     is_ensemble = "radial_ice_max_mm" in maps
     journal.finding(
         f"The {'members’ mean' if is_ensemble else 'thickest'} radial ice {'peaks at' if is_ensemble else 'is'} "
-        f"{thickest / units.MM_PER_INCH:.2f} in ({thickest:.1f} mm), near {abs(lat):.2f}° {'NS'[int(lat < 0)]}, "
+        f"{ice_in_both_units(thickest)}, near {abs(lat):.2f}° {'NS'[int(lat < 0)]}, "
         f"{abs(lon):.2f}° {'EW'[int(lon < 0)]}."
     )
     if is_ensemble:

@@ -38,8 +38,9 @@ def state_totals(study: Study) -> None:
         if "ice_upper_mm" in total:
             journal.finding(f"The worst footprint that reaches an asset is in the class: {total['ice_class']}.")
         else:
-            peak = total["ice_max_mm"]
-            journal.finding(f"The thickest radial ice on any asset is {wording.ICE.text(peak)} ({peak:.1f} mm).")
+            journal.finding(
+                f"The thickest radial ice on any asset is {wording.ice_in_both_units(total['ice_max_mm'])}."
+            )
 
 
 def state_worst_groups(summary: pd.DataFrame) -> None:
