@@ -87,6 +87,13 @@ def test_a_route_takes_each_regions_share():
     assert icegis.benefit_cost(route, regions=regions)["annual_loss_usd"].item() == pytest.approx(expected, rel=0.03)
 
 
+def test_an_assumed_storm_rate_is_not_credited_to_the_users_regions():
+    regions = pd.DataFrame({"state": ["NE"], "mean_in": [0.5], "p75_in": [0.8]})
+    assumed = icegis.read_record(icegis.benefit_cost(project(state="NE"), regions=regions))["assumptions"]
+    assert "storms a year" not in assumed["ice_regions"]
+    assert "One damaging ice storm a year" in assumed["storm_rate"]
+
+
 def test_a_budget_buys_the_best_set_and_not_the_best_ratios():
     table = project(**CLIMATE, measure="burial", poles=[700, 500, 500], cost_usd=[600_000, 500_000, 500_000])
     result = icegis.benefit_cost(table, budget_usd=1_000_000)

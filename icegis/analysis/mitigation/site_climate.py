@@ -198,7 +198,10 @@ def require_places(projects: Projects, unplaced: Flags) -> None:
 
 def _declare_regions(ice: regions.Regions, used: pd.DataFrame, with_rate: bool) -> None:
     if ice.label:
-        journal.assume("ice_regions", f"Ice per storm{' and storms a year' if with_rate else ''}: from {ice.label}.")
+        also = " and storms a year" if with_rate and ice.gives_rate else ""
+        journal.assume("ice_regions", f"Ice per storm{also}: from {ice.label}.")
+        if with_rate and not ice.gives_rate:
+            journal.assume("storm_rate", "One damaging ice storm a year; give --storm-rate for a local rate.")
         return
     mean_mm, p75_mm = used[["mean_mm", "p75_mm"]].iloc[0]
     journal.assume(
