@@ -1,4 +1,4 @@
-"""Keeps imports from the module paths of release 0.1.0 working."""
+"""Keeps imports from the module paths of earlier releases working."""
 
 import importlib
 import sys
@@ -20,6 +20,8 @@ _INTO_FOLDERS = {
 HOMES: dict[str, tuple[str, ...]] = {
     **{f"io.{name}": (f"{folder}.{name}",) for folder, names in _INTO_FOLDERS.items() for name in names.split()},
     "io.units": ("units",),
+    "maps.palettes": ("palettes",),
+    "maps.wording": ("wording",),
     "analysis.facility_risk": ("analysis.facilities.facility_risk",),
     "analysis.likelihood_map": ("analysis.climate.likelihood_map",),
     "analysis.pieces": ("analysis.exposure.pieces",),

@@ -86,9 +86,12 @@ def _columns(table: type[Table]) -> str:
 
 
 def _results(table: type[Table]) -> str:
-    fields = table.describe()
-    rows = [f"| `{each['name']}` | {_cell(each['help'])} |" for each in (*fields["inputs"], *fields["results"])]
-    return "\n".join(["| Field | Meaning |", "|---|---|", *rows])
+    rows = [f"| `{each.name}` | | {_cell(each.help)} |" for each in table.inputs()]
+    rows += [
+        f"| `{each.like or each.name}` | {_cell(each.title.format('…'))} | {_cell(each.help)} |"
+        for each in table.results()
+    ]
+    return "\n".join(["| Field | Title | Meaning |", "|---|---|---|", *rows])
 
 
 def fields_page() -> str:

@@ -10,15 +10,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from icegis import journal
-from icegis.analysis.exposure.dates import during
+from icegis import journal, wording
 from icegis.errors import InputError
 from icegis.io.hazards.storms import KIND_VALUES, RANGES, Footprint, Hazard, HazardField, Storm
-from icegis.maps import wording
 from icegis.models import hazard_classes
 from icegis.models.hazard_classes import Classes
 from icegis.spatial import contours, geodesy
 from icegis.spatial.geodesy import LONLAT, Floats, Geometries
+from icegis.wording import during
 
 
 def footprints(hazard: Hazard, by: str | None, ice_classes: Classes, *, smooth: bool) -> gpd.GeoDataFrame:

@@ -10,8 +10,8 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from icegis import palettes
 from icegis.io import catalog
-from icegis.maps import palettes
 from icegis.maps.canvas import Canvas
 from icegis.maps.figures import text_width_in
 from icegis.maps.view import View

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike, NDArray
 
-from icegis.maps import palettes
+from icegis import palettes
 from icegis.maps.figures import POINTS_PER_INCH, POINTS_PER_MM, text_width_in
 from icegis.maps.symbols import Symbol
 from icegis.spatial.geodesy import single_parts

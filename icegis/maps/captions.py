@@ -16,7 +16,6 @@ from icegis.io.files import records
 from icegis.io.files.results import Output
 from icegis.io.places import names
 from icegis.io.places.points import county_codes_at
-from icegis.maps import themes
 from icegis.maps.layers import MapLayer, main_layers
 from icegis.phrases import listing
 from icegis.version import __version__
@@ -35,10 +34,8 @@ _WIDEST_COUNTY_DEG = 4.0
 def headline(result: Output) -> str:
     """What a result is, in a few words."""
     if result.tool == "exposure" and "assets" in result.parts:
-        return _exposure_headline(themes.own_fields("assets", units.to_metric(result.frame("assets")).columns))
-    if result.tool == "risk" and result.is_raster:
-        return "Ice-storm risk to a standard facility"
-    return themes.HEADLINES.get(result.tool, result.label)
+        return _exposure_headline(result.table("assets").own(units.to_metric(result.frame("assets")).columns))
+    return result.headline or result.label
 
 
 def _exposure_headline(fields: Sequence[str]) -> str:
@@ -52,9 +49,8 @@ def title(results: Sequence[Output], layers: Sequence[MapLayer], *, chosen_field
     """The headline of the top coloured layer's tool, or its legend's title if the user chose what it shows."""
     top = max(reversed(main_layers(layers)), key=lambda layer: layer.level)
     own = top.legend.title if top.legend else top.subject
-    if (chosen_field and top.legend) or top.record.get("tool") not in themes.HEADLINES:
-        return own
-    return headline(next(result for result in results if result.record is top.record))
+    result = next(result for result in results if result.record is top.record)
+    return own if (chosen_field and top.legend) or not result.headline else headline(result)
 
 
 def notice(results: Sequence[Output]) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import cycle
+from dataclasses import replace
+from itertools import cycle, islice
 from pathlib import PurePath
 from typing import Any
 
@@ -13,15 +14,16 @@ import shapely
 from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 
-from icegis import journal, units
+from icegis import journal, palettes, units, wording
 from icegis.errors import InputError, LimitError
 from icegis.io.files.results import Output, name_column
 from icegis.io.formats import columns, vectors
-from icegis.maps import palettes, small_areas, themes, uncertain_ice
+from icegis.maps import small_areas, uncertain_ice
 from icegis.maps.layers import Features, Geometries, MapLayer, Surface
 from icegis.maps.legends import Legend, categories, extremes, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
 from icegis.maps.symbols import dimensions
+from icegis.schema import Result, Scale
 from icegis.spatial.grid import LONLAT, Grid
 
 MOST_LAYERS = 8
@@ -33,12 +35,18 @@ MOST_NAMED_BUSES = 40
 
 _OF_MEMBERS = {"radial_ice_mm": "Mean of the ensemble's members", "spia": "Median of the ensemble's members"}
 
+_STORMS_STRUCK = Result(
+    "Storms that struck",
+    "How many of the footprints hold a place.",
+    Scale(ramp=palettes.ICE, edges=(2, 3, 5, 8), names=("1", "2", "3 or 4", "5 to 7", "8 or more"), nothing=None),
+)
+
 #: For layers that are drawn in one colour.
 _PLAIN_COLOURS = (palettes.MUTED, *(palettes.CATEGORIES[index] for index in (2, 0, 5, 1)))
 
 
 def map_layers(results: Sequence[Output], fields: Sequence[str] = (), label: str | None = None) -> list[MapLayer]:
-    """The layers to draw. Each is coloured by the first of `fields` that it has, or else by its theme."""
+    """The layers to draw. Each is coloured by the first of `fields` that it has, or else as it declares."""
     layers: list[MapLayer] = []
     colours = cycle(_PLAIN_COLOURS)
     for result in results:
@@ -66,17 +74,22 @@ def drawn_parts(result: Output, fields: Sequence[str] = ()) -> list[str]:
         whole = any(_column(assets, field) and not _column(segments, field) for field in fields)
         return ["assets" if whole or np.isin(dimensions(assets.geometry.to_numpy()), (0, 2)).any() else "segments"]
     spatial = (name for name in result.parts if isinstance(result.frame(name), GeoDataFrame))
-    usual = [name for name in themes.DRAWN_LAYERS.get(result.tool, ()) if name in result.parts]
-    usual = [name for name in usual if isinstance(result.frame(name), GeoDataFrame)]
-    return usual or [name for name in [next(spatial, None)] if name]
+    main = list(islice(spatial, 1))
+    companions = (
+        name for name in result.parts if name not in main and result.record and result.table(name).is_companion
+    )
+    return main + [name for name in companions if isinstance(result.frame(name), GeoDataFrame)]
 
 
 def surface(result: Output, fields: Sequence[str] = ()) -> Surface:
     """One band of a raster result."""
-    wanted = [spelling for name in (*fields, *themes.THEMES) for spelling in _spellings(name)]
+    wanted = [spelling for name in (*fields, *result.table(result.main).drawn_by) for spelling in _spellings(name)]
     band, peak_of = result.band(wanted)
     values = band.to_numpy()
-    legend = legend_for(str(band.name), extremes(values), themes.theme_for(str(band.name), band.attrs.get("units", "")))
+    declared, unit = result.result(result.main, str(band.name)), band.attrs.get("units", "")
+    if not declared.help and declared.scale.quantity is wording.NUMBER and unit not in ("", "1"):
+        declared = replace(declared, title=f"{declared.title} ({unit})")
+    legend = legend_for(str(band.name), extremes(values), declared)
     over = dict.fromkeys("at any time" if name == "time" else "in any storm or member" for name in peak_of)
     subject = f"Highest {', '.join(over)}" if over else "" if result.record else result.label
     if result.tool == "accrete" and not over and "p_spia1" in result.band_names():
@@ -96,12 +109,12 @@ def features(
     geometries = vectors.working_geometry(frame, LONLAT)
     placed = np.flatnonzero(dimensions(geometries) >= 0)
     chosen = next(filter(None, (_column(frame, wanted) for wanted in fields)), None)
-    field = chosen or drawn_field(name, frame)
+    field = chosen or drawn_field(result.table(name), frame)
     if field is None and label is None and result.tool == "footprint" and len(placed):
         return _storms_struck(geometries[placed], result.record)
-    legend, classes = _classes(frame, field) if field else (None, None)
+    legend, classes = _classes(frame, field, result.result(name, field)) if field else (None, None)
     if chosen is None and uncertain_ice.has_range(result, name):
-        legend, classes = uncertain_ice.exposure_classes(frame, result.record["parameters"]["threshold_in"])
+        legend, classes = uncertain_ice.exposure_classes(result, name)
     if classes is not None:
         placed = placed[np.argsort(-classes[placed], kind="stable")]  # so that the worst are named first
     few = len(frame) <= (MOST_NAMED_BUSES if name == "buses" else MOST_NAMED_FEATURES)
@@ -125,7 +138,7 @@ def _storms_struck(footprints: Geometries, record: dict[str, Any]) -> Features:
     faces = shapely.get_parts(shapely.polygonize([shapely.union_all(shapely.boundary(footprints))]))
     _, struck = shapely.STRtree(shapely.point_on_surface(faces)).query(footprints, predicate="contains")
     counts = np.bincount(struck, minlength=len(faces))
-    legend = legend_for("storms_struck", counts)
+    legend = legend_for("storms_struck", counts, _STORMS_STRUCK)
     faces, counts = faces[counts > 0], counts[counts > 0]
     return Features(f"Of {len(footprints):,} in all", faces, legend, legend.classify(counts), record=record)
 
@@ -140,15 +153,15 @@ def _column(frame: pd.DataFrame, field: str) -> str | None:
     return next(filter(None, (columns.find(frame, spelling) for spelling in _spellings(field))), None)
 
 
-def _classes(frame: pd.DataFrame, field: str) -> tuple[Legend, NDArray[np.intp]]:
+def _classes(frame: pd.DataFrame, field: str, result: Result) -> tuple[Legend, NDArray[np.intp]]:
     column, values = frame[field], numeric(frame[field])
     if pd.api.types.is_bool_dtype(column):
-        return categories(field, column.map({True: "Yes", False: "No"}))
+        return categories(field, result.title, column.map({True: "Yes", False: "No"}))
     if (np.isnan(values) & column.notna().to_numpy()).any():
-        return categories(field, pd.Series(columns.texts(frame, field, default=None)))
+        return categories(field, result.title, pd.Series(columns.texts(frame, field, default=None)))
     if not pd.api.types.is_numeric_dtype(column) or np.isin(values, columns.NO_DATA_CODES).any():
         values = columns.numbers(frame, field, default=np.nan)
-    legend = layer_legend(frame, field, values)
+    legend = layer_legend(frame, field, result, values)
     return legend, legend.classify(values)
 
 
@@ -162,8 +175,8 @@ def _labels(frame: pd.DataFrame, label: str | None, *, automatic: bool) -> NDArr
 def _subject(result: Output, name: str) -> str:
     if name == "footprint" and "storm" in (frame := result.frame(name)) and frame["storm"].nunique() > 1:
         return f"Worst of {frame['storm'].nunique():,} storms"
-    if result.record and name in themes.LAYER_SUBJECTS:
-        return themes.LAYER_SUBJECTS[name]
+    if subject := result.table(name).subject:
+        return subject
     return PurePath(name).stem.replace("_", " ") if name == result.label else name.replace("_", " ")
 
 

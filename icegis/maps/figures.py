@@ -19,8 +19,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.rcsetup import cycler
 from matplotlib.textpath import text_to_path
 
-from icegis import journal
-from icegis.maps import palettes
+from icegis import journal, palettes
 
 DPI = 200
 POINTS_PER_INCH = 72

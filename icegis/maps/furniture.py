@@ -11,15 +11,16 @@ import shapely
 from matplotlib.figure import Figure
 from shapely import affinity
 
+from icegis import palettes
 from icegis.io import catalog
-from icegis.maps import basemap, palettes
+from icegis.maps import basemap
 from icegis.maps.canvas import Box, Canvas, line_height_in
 from icegis.maps.figures import shorten, wrap
 from icegis.maps.symbols import Symbol
 from icegis.maps.view import View
-from icegis.maps.wording import number
 from icegis.spatial.geodesy import single_parts
 from icegis.units import KM_PER_MILE
+from icegis.wording import number
 
 #: On a wider map the scale varies too much for one bar.
 WIDEST_WITH_SCALE_KM = 8000

@@ -11,9 +11,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
-from icegis.maps import palettes
+from icegis import palettes
 from icegis.maps.figures import chart, house_style, shorten
-from icegis.maps.wording import PERCENT, number
+from icegis.wording import PERCENT, number
 
 MOST_BARS = 12
 MOST_CURVES = 6

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from rasterio.features import geometry_mask
 from rasterio.warp import Resampling, reproject
 
-from icegis.maps import palettes
+from icegis import palettes
 from icegis.maps.canvas import Canvas
 from icegis.maps.furniture import Key
 from icegis.maps.legends import Legend

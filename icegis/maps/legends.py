@@ -1,4 +1,4 @@
-"""Turn a theme and the values at hand into the classes that QGIS styles, maps and charts all draw."""
+"""Turn a field's declaration and the values at hand into the classes that QGIS styles, maps and charts all draw."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from icegis.maps import palettes
-from icegis.maps.themes import Theme, theme_for
-from icegis.maps.wording import Quantity
+from icegis import palettes
+from icegis.schema import Result, Scale
 from icegis.units import metric_field
+from icegis.wording import Quantity
 
 MOST_CLASSES = 6
 
@@ -42,12 +42,13 @@ class LegendClass:
 
 @dataclass(frozen=True)
 class Legend:
-    """The classes of one field, lowest first. Together they cover every number."""
+    """The classes of one field, lowest first. Together they cover every number. Texts have no `quantity`."""
 
     field: str
     title: str
     classes: tuple[LegendClass, ...]
     missing: str = "Unknown"
+    quantity: Quantity | None = None
 
     def classify(self, values: ArrayLike) -> NDArray[np.intp]:
         """The position of each value's class; -1 for unknown values."""
@@ -66,27 +67,29 @@ class Legend:
         return self.classes[known.min() : known.max() + 1] if known.size else ()
 
 
-def legend_for(field: str, values: ArrayLike, theme: Theme | None = None) -> Legend:
-    """The legend of a field, from its values or, for a raster, from their `extremes`."""
-    theme = theme or theme_for(field)
+def legend_for(field: str, values: ArrayLike, result: Result) -> Legend:
+    """The legend of a field in either system of units, from its values or, for a raster, from their `extremes`."""
+    scale = result.scale
     _, to_metric = metric_field(field)
     edges, labels, has_empty = (
-        _fixed(theme) if theme.edges or theme.names else _fitted(theme, np.asarray(values, float) * to_metric)
+        (list(scale.edges), scale.labels(), scale.nothing is not None)
+        if scale.edges or scale.names
+        else _fitted(scale, np.asarray(values, float) * to_metric)
     )
     coloured = len(labels) - has_empty
-    is_narrow = not (theme.edges or theme.names) and _within_twofold(np.asarray(values, float))
+    is_narrow = not (scale.edges or scale.names) and _within_twofold(np.asarray(values, float))
     steps = max(coloured, MOST_CLASSES) if is_narrow else coloured
     used = slice((steps - coloured) // 2, (steps + coloured) // 2)
-    colours = (palettes.NONE_FILL,) * has_empty + palettes.sample(theme.ramp, steps)[used]
+    colours = (palettes.NONE_FILL,) * has_empty + palettes.sample(scale.ramp, steps)[used]
     weights = [0.0] * has_empty + (np.linspace(0.2, 1, steps)[used].tolist() if steps != 1 else [0.6])
-    if theme.low_is_worse:
+    if scale.low_is_worse:
         colours, weights = colours[::-1], weights[::-1]
     bounds = pairwise([-math.inf, *((edge - abs(edge) * EDGE_TOLERANCE) / to_metric for edge in edges), math.inf])
     classes = [
         LegendClass(lower, upper, labels[index], colours[index], weights[index], empty=has_empty and index == 0)
         for index, (lower, upper) in enumerate(bounds)
     ]
-    return Legend(field, theme.title, tuple(classes), theme.missing)
+    return Legend(field, result.title, tuple(classes), scale.missing, scale.quantity)
 
 
 def _within_twofold(values: NDArray[np.float64]) -> bool:
@@ -101,7 +104,7 @@ def extremes(values: NDArray[np.floating[Any]]) -> tuple[float, float, float]:
     return float(np.fmin.reduce(values, None)), float(least_positive), float(np.fmax.reduce(values, None))
 
 
-def categories(field: str, texts: pd.Series) -> tuple[Legend, NDArray[np.intp]]:
+def categories(field: str, title: str, texts: pd.Series) -> tuple[Legend, NDArray[np.intp]]:
     """A legend of the commonest texts, with the rest as one class, and each text's position in it."""
     counts = texts.value_counts().sort_index().sort_values(ascending=False, kind="stable")
     most = len(palettes.CATEGORIES) - 1
@@ -111,28 +114,20 @@ def categories(field: str, texts: pd.Series) -> tuple[Legend, NDArray[np.intp]]:
     classes = [LegendClass(index, index + 1, label, colour, 0.5) for index, (label, colour) in enumerate(entries)]
     positions = pd.Index(names).get_indexer(texts)
     positions[(positions < 0) & texts.notna().to_numpy()] = most
-    return Legend(field, theme_for(field).title, tuple(classes)), positions
+    return Legend(field, title, tuple(classes)), positions
 
 
-def _fixed(theme: Theme) -> tuple[list[float], list[str], bool]:
-    spans = pairwise([-math.inf, *theme.edges, math.inf])
-    labels = list(theme.names) or [theme.quantity.span(lower, upper) for lower, upper in spans]
-    if theme.nothing:
-        labels[0] = theme.nothing
-    return list(theme.edges), labels, theme.nothing is not None
-
-
-def _fitted(theme: Theme, values: NDArray[np.float64]) -> tuple[list[float], list[str], bool]:
+def _fitted(scale: Scale, values: NDArray[np.float64]) -> tuple[list[float], list[str], bool]:
     """Inner edges (metric), labels, and whether the first class stands for zero."""
     known = values[np.isfinite(values)]
     known[np.abs(known) < SMALLEST] = 0
     if not known.any():
-        return [], [theme.nothing or theme.quantity.text(0)], True
-    if known.min() == 0 and theme.nothing:
+        return [], [scale.nothing or scale.quantity.text(0)], True
+    if known.min() == 0 and scale.nothing:
         positive = known[known > 0]
-        edges, labels = _spans(theme.quantity, positive)
-        return [SMALLEST, *edges], [theme.nothing, *labels], True
-    return *_spans(theme.quantity, known), False
+        edges, labels = _spans(scale.quantity, positive)
+        return [SMALLEST, *edges], [scale.nothing, *labels], True
+    return *_spans(scale.quantity, known), False
 
 
 def _spans(quantity: Quantity, values: NDArray[np.float64]) -> tuple[list[float], list[str]]:

@@ -8,7 +8,7 @@ from itertools import cycle
 import shapely
 from geopandas import GeoDataFrame
 
-from icegis.maps import palettes
+from icegis import palettes
 from icegis.maps.figures import figure_bytes
 from icegis.maps.layers import Features, Geometries
 from icegis.maps.page import Page, draw_page

@@ -10,12 +10,12 @@ import pyproj
 import shapely
 from matplotlib.figure import Figure
 
-from icegis.maps import basemap, furniture, palettes, wording
+from icegis import palettes, wording
+from icegis.maps import basemap, furniture
 from icegis.maps.canvas import Box, Canvas, line_height_in
 from icegis.maps.figures import DPI, house_style, text_width_in, wrap
 from icegis.maps.layers import Features, Geometries, MapLayer, Surface, main_extent, main_layers
 from icegis.maps.legends import Legend
-from icegis.maps.themes import theme_for
 from icegis.maps.view import MARGIN, View
 from icegis.units import metric_field
 
@@ -108,9 +108,8 @@ def _findings(layers: Sequence[MapLayer], page: Page) -> tuple[str, Sequence[str
 def _spread(legend: Legend, values: np.ndarray) -> str:
     if not len(values):
         return "There is no data here."
-    name, to_metric = metric_field(legend.field)
-    quantity = theme_for(name).quantity
-    in_words = wording.how_often if quantity is wording.RATE else quantity.text
+    _, to_metric = metric_field(legend.field)
+    in_words = (legend.quantity or wording.NUMBER).text
     least, middle, greatest = (
         in_words(each * to_metric) for each in np.percentile(values, (0, 50, 100), method="lower")
     )

@@ -39,17 +39,16 @@ class About:
     sources: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, name: str, record: dict[str, Any] | None) -> About:
+    def of(cls, name: str, headline: str, record: dict[str, Any] | None) -> About:
         """The description of a layer with this record."""
         from icegis.io.files import records
-        from icegis.maps.themes import HEADLINES
 
         record = record or {}
         said = records.caveats(record) if record else []
         names = (entry["name"] for entry in record.get("inputs", ()) if entry.get("sha256"))
         return cls(
             name,
-            HEADLINES.get(record.get("tool", ""), name),
+            headline or name,
             list(dict.fromkeys(caveat.banner for caveat in said if caveat.banner)),
             [_printable(caveat.text) for caveat in said if caveat.severity != "detail"],
             [_printable(caveat.text) for caveat in said if caveat.severity == "detail"],

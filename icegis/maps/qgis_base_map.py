@@ -11,9 +11,10 @@ from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from icegis import palettes
 from icegis.io import catalog
 from icegis.io.formats import geopackage, vectors
-from icegis.maps import basemap, palettes, styles
+from icegis.maps import basemap, styles
 from icegis.version import __version__
 
 #: A town is named where the nearest larger one is this far away on the screen or the page, by its population.

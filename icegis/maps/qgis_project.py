@@ -20,6 +20,7 @@ from icegis.maps import basemap, qgis_about, qgis_base_map, qgis_layout, styles
 from icegis.maps.legends import extremes
 from icegis.maps.symbols import kinds_in
 from icegis.maps.view import View
+from icegis.schema import Declared
 from icegis.spatial.grid import LONLAT
 
 #: An equal-area projection of the lower 48 states that every GIS knows.
@@ -44,7 +45,13 @@ class ProjectLayer:
 
 
 def write_project(
-    path: Path, title: str, layers: Sequence[ProjectLayer], area: Any, base_map: Path, record: dict[str, Any]
+    path: Path,
+    title: str,
+    layers: Sequence[ProjectLayer],
+    area: Any,
+    base_map: Path,
+    record: dict[str, Any],
+    declared: Declared,
 ) -> None:
     """Write a project that opens on `area` and has a print layout of it. Boundaries and towns go into `base_map`."""
     shapes = areas.read_area(area).geometry.to_numpy()
@@ -56,14 +63,14 @@ def write_project(
     filled = [layer for layer in layers if _fills_areas(layer)]
     stack = [towns, *(layer for layer in layers if layer not in filled), states, counties, *filled]
     with atomic.staged(path, overwrite=True) as temporary:
-        temporary.write_text(_project_xml(path.parent, title, stack, view), encoding="utf-8", newline="\n")
+        temporary.write_text(_project_xml(path.parent, title, stack, view, declared), encoding="utf-8", newline="\n")
 
 
 def _fills_areas(layer: ProjectLayer) -> bool:
     return rasters.is_raster(layer.source) or "fill" in kinds_in(vectors.read_layer(layer.source).geometry.to_numpy())
 
 
-def _project_xml(folder: Path, title: str, layers: Sequence[ProjectLayer], view: View) -> str:
+def _project_xml(folder: Path, title: str, layers: Sequence[ProjectLayer], view: View, declared: Declared) -> str:
     """The text of a .qgs file to be saved in `folder`. The first layer lies on top."""
     root = Element("qgis", version=styles.QGIS_VERSION, projectname=title)
     SubElement(root, "title").text = title
@@ -77,7 +84,7 @@ def _project_xml(folder: Path, title: str, layers: Sequence[ProjectLayer], view:
     results, legend = [], []
     for index, layer in enumerate(layers):
         identifier = f"icegis_layer_{index:03d}"
-        element = _map_layer(identifier, layer, folder)
+        element = _map_layer(identifier, layer, folder, declared)
         stored.append(element)
         about = _about(element)
         checked = "Qt::Checked" if layer.visible else "Qt::Unchecked"
@@ -113,7 +120,7 @@ def _class_rows(layer: Element) -> list[int]:
     return [row for row, rule in enumerate(layer.iter("rule")) if "symbol" in rule.attrib]
 
 
-def _map_layer(identifier: str, layer: ProjectLayer, folder: Path) -> Element:
+def _map_layer(identifier: str, layer: ProjectLayer, folder: Path, declared: Declared) -> Element:
     path, name = sources.split(layer.source)
     relative = "./" + Path(os.path.relpath(path, folder)).as_posix()
     record = records.read_record(layer.source) or {}
@@ -121,11 +128,14 @@ def _map_layer(identifier: str, layer: ProjectLayer, folder: Path) -> Element:
         raster = rasters.read_raster(layer.source)
         ranges = {str(band): extremes(values.to_numpy()) for band, values in raster.data_vars.items()}
         kind, provider, datasource = "raster", "gdal", relative
-        crs, qml = pyproj.CRS.from_user_input(raster.rio.crs), styles.raster_qml(ranges, record)
+        crs, qml = (
+            pyproj.CRS.from_user_input(raster.rio.crs),
+            styles.raster_qml(ranges, declared(record.get("tool", ""), "bands"), record),
+        )
     else:
         frame = vectors.read_layer(layer.source, allow_empty=True)
         kind, provider, datasource = "vector", "ogr", f"{relative}|layername={name}"
-        crs, qml = frame.crs, styles.layer_qml(str(record.get("layer", name)), frame, record)
+        crs, qml = frame.crs, styles.layer_qml(str(record.get("layer", name)), frame, declared, record)
     element = Element("maplayer", type=kind)
     for tag, text in (("id", identifier), ("datasource", datasource), ("layername", layer.name)):
         SubElement(element, tag).text = text

@@ -45,6 +45,7 @@ def stack(path: str) -> dict[str, Any]:
     import netCDF4
 
     from icegis.io.files import records
+    from icegis.io.weather.declared import StormBands, StormWeather
     from icegis.maps.legends import legend_for
 
     with netCDF4.Dataset(path) as file:
@@ -57,10 +58,11 @@ def stack(path: str) -> dict[str, Any]:
             "peak": f"peak_{name}" if f"peak_{name}" in file.variables else None,
             "values": sum(math.prod(variable.shape) for variable in file.variables.values()),
         }
-    legend = legend_for(name, [])
+    table = StormWeather if StormWeather.result(name) else StormBands
+    legend = legend_for(name, [], table.field(name))
     return answer | {
         "classes": [(min(entry.upper, 1e30), entry.colour, entry.label, entry.empty) for entry in legend.classes],
-        "properties": About.of(legend.title, records.read_record(path)).properties(),
+        "properties": About.of(legend.title, table.headline, records.read_record(path)).properties(),
     }
 
 

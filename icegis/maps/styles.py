@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -13,13 +13,13 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 import pandas as pd
 
-from icegis.maps import palettes
+from icegis import palettes, scales
 from icegis.maps.legends import SMALLEST, Legend, LegendClass, legend_for
 from icegis.maps.qgis_about import About
 from icegis.maps.qgis_layout import custom_properties
 from icegis.maps.symbols import Kind, Symbol, class_symbol, kinds_in, plain_symbol, unknown_symbol
-from icegis.maps.themes import LAYER_SUBJECTS, Theme, default_field, theme_for
 from icegis.models import spia
+from icegis.schema import Declared, Result, Scale, Table
 from icegis.units import MM_PER_INCH, metric_field, to_metric
 
 #: The oldest QGIS that the plugin supports; later ones read its styles unchanged.
@@ -35,17 +35,21 @@ _PREPOSITIONS = ("Along ", "At ", "For ", "In ", "On ")
 _GEOMETRY_TYPES = {"marker": "Point", "line": "Line", "fill": "Polygon"}
 
 
-def raster_qml(bands: Mapping[str, tuple[float, ...]], record: dict[str, Any] | None = None) -> str | None:
+def raster_qml(
+    bands: Mapping[str, tuple[float, ...]], table: type[Table], record: dict[str, Any] | None = None
+) -> str | None:
     """The style of a raster, from each band's name and range, in band order.
 
     A range is the least and greatest value. With the least value above zero between them, the classes fit better.
     """
     if not bands:
         return None
-    band = default_field(None, bands) or next(iter(bands))
+    band = next(iter(_drawn_fields(table, bands) or bands))
     values = bands[band]
-    legend = legend_for(band, (*values, SMALLEST) if len(values) == 2 and values[0] == 0 < values[1] else values)
-    root = _described(About.of(legend.title, record))
+    legend = legend_for(
+        band, (*values, SMALLEST) if len(values) == 2 and values[0] == 0 < values[1] else values, table.field(band)
+    )
+    root = _described(About.of(legend.title, table.headline, record))
     renderer = SubElement(
         SubElement(root, "pipe"),
         "rasterrenderer",
@@ -60,20 +64,22 @@ def raster_qml(bands: Mapping[str, tuple[float, ...]], record: dict[str, Any] | 
     return _document(root)
 
 
-def layer_qml(name: str, frame: pd.DataFrame, record: dict[str, Any] | None = None) -> str | None:
+def layer_qml(name: str, frame: pd.DataFrame, declared: Declared, record: dict[str, Any]) -> str | None:
     """The style of the layer that a tool calls `name`; None for a table with no geometry."""
     kinds = _kinds(frame)
     if not kinds:
         return None
-    field = drawn_field(name, frame)
+    tool = record.get("tool", "")
+    table, headline = declared(tool, name), declared(tool, record.get("main_layer", name)).headline
+    field = drawn_field(table, frame)
     if field is None:
-        about = About.of(name.replace("_", " ").capitalize(), record)
+        about = About.of(name.replace("_", " ").capitalize(), headline, record)
         root = _described(about)
         root.append(_renderer({kind: [(about.name, "", plain_symbol(kind))] for kind in kinds}, [about.legend_line()]))
         return _document(root)
     values = numeric(frame[field])
-    legend = layer_legend(frame, field)
-    about = About.of(_layer_name(name, legend.title), record)
+    legend = layer_legend(frame, field, table.field(field))
+    about = About.of(_layer_name(table.subject, legend.title), headline, record)
     root = _described(about)
     renderer = _renderer({kind: _rules(kind, legend, values) for kind in kinds}, [about.legend_line(), legend.title])
     renderer.set("enableorderby", "1")
@@ -82,9 +88,8 @@ def layer_qml(name: str, frame: pd.DataFrame, record: dict[str, Any] | None = No
     return _document(root)
 
 
-def _layer_name(layer: str, shown: str) -> str:
+def _layer_name(subject: str, shown: str) -> str:
     """Such as "Thickest radial ice along each line"."""
-    subject = LAYER_SUBJECTS.get(layer, "")
     return f"{shown} {subject[0].lower()}{subject[1:]}" if subject.startswith(_PREPOSITIONS) else subject or shown
 
 
@@ -124,47 +129,54 @@ def names_qml(field: str, condition: str, credit: str) -> str:
     return _document(root)
 
 
-def drawn_field(name: str | None, frame: pd.DataFrame) -> str | None:
-    """The field that a layer is coloured by: the first with a theme and at least one value."""
-    field = default_field(name, frame.columns, usable=lambda field: not np.isnan(numeric(frame[field])).all())
-    is_county_list = name == "footprint" and field is not None and frame[field].isna().all()
-    return None if is_county_list else field
+def _drawn_fields(table: type[Table], fields: Iterable[Any]) -> list[str]:
+    """Those of the fields that may colour a layer, spelt as they are there, the likeliest first."""
+    spelt = {metric_field(field)[0]: field for field in table.own(fields)}
+    return [spelt[name] for name in table.drawn_by if name in spelt]
 
 
-def layer_legend(frame: pd.DataFrame, field: str, values: np.ndarray | None = None) -> Legend:
+def drawn_field(table: type[Table], frame: pd.DataFrame) -> str | None:
+    """The field that a layer is coloured by: the first declared for that with any value.
+
+    Where none has a value, assets are drawn as unknown, and ground, such as a list of counties, in one colour.
+    """
+    fields = _drawn_fields(table, frame.columns)
+    unknown = None if table.is_ground or not fields else fields[0]
+    return next((field for field in fields if not np.isnan(numeric(frame[field])).all()), unknown)
+
+
+def layer_legend(frame: pd.DataFrame, field: str, result: Result, values: np.ndarray | None = None) -> Legend:
     """The legend of a layer's field. `values` stands in for a column that is not stored as numbers."""
-    values = numeric(frame[field]) if values is None else values
-    theme = theme_for(field)
-    if metric_field(field)[0] == "ice_min_mm":
-        theme = _with_own_ranges(theme, to_metric(frame))
-    if metric_field(field)[0] == "ice_max_mm" and "ice_class" in frame:
-        theme = _with_own_classes(theme, frame["ice_class"])
-    if theme.ramp in _PALE_RAMPS and _kinds(frame) == ["line"]:
-        theme = replace(theme, ramp=palettes.HARM)  # thin lines in pale blue would vanish
-    return legend_for(field, values, theme)
+    values, scale = numeric(frame[field]) if values is None else values, result.scale
+    if result.name == "ice_min_mm":
+        scale = _with_own_ranges(scale, to_metric(frame))
+    if result.name == "ice_max_mm" and "ice_class" in frame:
+        scale = _with_own_classes(scale, frame["ice_class"])
+    if scale.ramp in _PALE_RAMPS and _kinds(frame) == ["line"]:
+        scale = scales.on_assets(scale)  # thin lines in pale blue would vanish
+    return legend_for(field, values, replace(result, scale=scale))
 
 
-def _with_own_ranges(theme: Theme, footprints: pd.DataFrame) -> Theme:
-    """A theme for footprints whose classes are not the usual ones, which would misname them."""
+def _with_own_ranges(scale: Scale, footprints: pd.DataFrame) -> Scale:
+    """A scale for footprints whose classes are not the usual ones, which would misname them."""
     if not {"ice_min_mm", "ice_max_mm"} <= set(footprints.columns):
-        return theme
+        return scale
     upper = pd.Series(numeric(footprints["ice_max_mm"])).fillna(math.inf)
     ranges = upper.groupby(numeric(footprints["ice_min_mm"]).round(4)).max().round(4)
-    if set(ranges.items()) <= set(pairwise([0, *theme.edges, math.inf])):
-        return theme
-    names = [theme.quantity.span(lower or -math.inf, upper) for lower, upper in ranges.items()]
+    if set(ranges.items()) <= set(pairwise([0, *scale.edges, math.inf])):
+        return scale
+    names = [scale.quantity.span(lower or -math.inf, upper) for lower, upper in ranges.items()]
     nothing = names[0] if ranges.index[0] == 0 and len(names) > 1 else None
     edges = [edge - 1e-4 for edge in ranges.index[1:]]
-    return replace(theme, edges=tuple(edges), names=tuple(names), nothing=nothing)
+    return replace(scale, edges=tuple(edges), names=tuple(names), nothing=nothing)
 
 
-def _with_own_classes(theme: Theme, labels: pd.Series) -> Theme:
-    """A theme with the edges that exposure was given. Lines were cut at those, so no others are true along them."""
+def _with_own_classes(scale: Scale, labels: pd.Series) -> Scale:
+    """A scale with the edges that exposure was given. Lines were cut at those, so no others are true along them."""
     inches = {float(text) for label in labels.dropna().unique() for text in re.findall(r"\d+\.\d+", str(label))}
     if inches <= set(spia.ICE_EDGES_IN):
-        return theme
-    edges = tuple(edge * MM_PER_INCH for edge in sorted(inches))
-    return replace(theme, edges=edges, nothing=f"Under {theme.quantity.text(edges[0])}")
+        return scale
+    return scale.with_edges(tuple(edge * MM_PER_INCH for edge in sorted(inches)))
 
 
 def _kinds(frame: pd.DataFrame) -> list[Kind]:

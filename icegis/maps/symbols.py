@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from icegis.maps import palettes
+from icegis import palettes
 from icegis.maps.legends import LegendClass
 
 Kind = Literal["fill", "line", "marker"]

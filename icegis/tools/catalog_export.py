@@ -2,18 +2,61 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from icegis import journal
+from icegis import journal, palettes, scales, wording
 from icegis.io import catalog
+from icegis.io.climate.tables import FittedClimate
+from icegis.schema import Result, Scale, Table
 from icegis.tools.framework import Destination, Writes, tool
 
 if TYPE_CHECKING:
     from pandas import DataFrame
     from xarray import Dataset
 
+_SHADES = Scale(ramp=palettes.NEUTRAL, nothing=None)
 
-@tool(title="Export built-in data", group="Data", writes=Writes(("gpkg", "csv", "xlsx", "geojson", "tif"), units=False))
+
+class BuiltInSurfaces(Table):
+    """Among the bands of ice-climate and winter-wind. The other bands are those of a climatology."""
+
+    drawn_by = ("storms_per_year", "wind_50m_oct_mar_ms")
+
+    storms_per_year = FittedClimate.storms_per_year.but("Storms a year of 0.10 in or more.")
+    range_factor = Result("Range of the estimate", "The factor from it to either end.", _SHADES)
+    station_weight = Result(
+        "Nearness to the stations of the fit", "From 0 to 1.", replace(_SHADES, quantity=wording.PERCENT)
+    )
+    wind_50m_oct_mar_ms = Result("Mean winter wind at 50 m", "From October to March.", scales.WIND)
+
+
+class BuiltInLines(Table):
+    """Among the fields of a sample network's lines."""
+
+    drawn_by = ("voltage_kv",)
+
+    voltage_kv = Result("Voltage", "The line's voltage.", scales.VOLTAGE)
+
+
+class BuiltInBuses(Table):
+    """Among those of its buses."""
+
+    subject = "At each bus"
+    drawn_by = ("load_mw",)
+
+    load_mw = Result("Load", "The demand at the bus.", Scale(ramp=palettes.LIKELIHOOD))
+
+
+@tool(
+    title="Export built-in data",
+    group="Data",
+    writes=Writes(
+        ("gpkg", "csv", "xlsx", "geojson", "tif"),
+        units=False,
+        tables={"bands": BuiltInSurfaces, "lines": BuiltInLines, "buses": BuiltInBuses},
+    ),
+)
 def catalog_export(name: catalog.Name, *, out: Destination) -> DataFrame | Dataset:
     """Write a built-in data set to a file, to look at it, edit it or try the tools on it.
 

@@ -118,7 +118,7 @@ def demo(*, out: Destination) -> Path:
             advance()
         layers = [ProjectLayer(name, str(folder / source), visible) for name, source, visible in PROJECT_LAYERS]
         with journal.listening(_Digest()):
-            write_project(folder / PROJECT, TITLE, layers, AREA, folder / BASE_MAP, out.record())
+            write_project(folder / PROJECT, TITLE, layers, AREA, folder / BASE_MAP, out.record(), registry.table)
         advance()
 
     text = "The storm is simulated, and the grid and the plants are synthetic. The report lists every assumption."

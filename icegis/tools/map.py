@@ -10,6 +10,7 @@ from icegis import journal
 from icegis.errors import InputError
 from icegis.io.files import atomic, records, sources
 from icegis.kinds import ADVANCED, Area, Crs, Files, Label, Range, TextOrFile
+from icegis.tools import registry
 from icegis.tools.framework import Destination, Writes, tool
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ def map(
         raise InputError("An atlas has many pages and is not one figure. Say where to write it with --output.")
     chosen_crs = None if crs is None else projection(crs)
     place, focus = ("", None) if area is None else series.read_focus(area, input_crs)
-    results = read_results(layers, input_crs)
+    results = read_results(layers, input_crs, registry.table)
     drawn = compose.map_layers(results, field, label)
 
     usual = series.described_page(results, drawn, records.caveats(out.record()), chosen_field=bool(field), focus=focus)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from icegis.errors import LimitError
 from icegis.kinds import ADVANCED, Crs, Files, Label, Range
+from icegis.tools import registry
 from icegis.tools.framework import Destination, Writes, tool
 
 MOST_SECTIONS = 100
@@ -43,7 +44,7 @@ def report(
     from icegis.io.formats.document import write_document
     from icegis.maps.report.document import build_report, list_files
 
-    found = read_results(results, input_crs)
+    found = read_results(results, input_crs, registry.table)
     if len(found) > MOST_SECTIONS:
         raise LimitError(f"These files hold {len(found)} results; a report takes up to {MOST_SECTIONS}. Split them.")
     document = build_report(found, title=title, subtitle=subtitle, rows=top)

@@ -11,6 +11,7 @@ from icegis.analysis.storms import results
 from icegis.analysis.storms.options import StormChoice, StormValues
 from icegis.errors import InputError
 from icegis.io.grid.tables import StationStorms, StormDistributions
+from icegis.io.weather.declared import StormWeather
 from icegis.kinds import ADVANCED, Area, Label, Layer, Range
 from icegis.models.storms import PRESETS
 from icegis.tools.framework import Destination, Writes, tool
@@ -29,7 +30,9 @@ _MODELS = {"moving-low": "A broad moving low with a front", "pressure-radius": "
 @tool(
     title="Simulate a storm",
     group="Weather",
-    writes=Writes(("nc", "gpkg", "geojson", "csv", "xlsx"), layers=tuple(_TABLES), tables=_TABLES),
+    writes=Writes(
+        ("nc", "gpkg", "geojson", "csv", "xlsx"), layers=tuple(_TABLES), tables=_TABLES | {"bands": StormWeather}
+    ),
 )
 def storm(
     *,

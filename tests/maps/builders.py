@@ -6,10 +6,11 @@ import shapely
 from affine import Affine
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from icegis.io.files.results import read_results
+from icegis.io.files import results as stored
 from icegis.maps import compose, series
 from icegis.maps.page import draw_page
 from icegis.spatial.grid import LONLAT, Grid
+from icegis.tools import registry
 
 #: Radial ice in four strips, each a degree wide, from 100° W to 96° W and between 39° and 41° N.
 STRIPS_MM = (0.0, 6.35, 30.0, np.nan)
@@ -31,6 +32,10 @@ def lines():
     """A line along a meridian in each of the first three strips, a degree of latitude long."""
     routes = [shapely.LineString([(lon, 39.5), (lon, 40.5)]) for lon in (-99.5, -98.5, -97.5)]
     return gpd.GeoDataFrame({"name": ["West", "Middle", "East"], "owner": ["A", "B", "B"]}, geometry=routes, crs=4326)
+
+
+def read_results(sources):
+    return stored.read_results(sources, None, registry.table)
 
 
 def figure_of(*sources, fields=()):

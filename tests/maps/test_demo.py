@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 import icegis
-from icegis.maps import palettes
+from icegis import palettes
 from tests.plugin.conftest import qgis_environment
 
 pytestmark = pytest.mark.slow

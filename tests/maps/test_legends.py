@@ -8,9 +8,11 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from icegis.maps import palettes, themes, wording
-from icegis.maps.legends import categories, extremes, legend_for
+from icegis import palettes, wording
+from icegis.maps import legends
+from icegis.maps.legends import categories, extremes
 from icegis.maps.styles import drawn_field, layer_legend
+from icegis.tools import registry
 
 # Machado, Oliveira and Fernandes (2009), full severity, for linear RGB.
 VISIONS = {
@@ -19,6 +21,10 @@ VISIONS = {
     "deuteranopia": [[0.367322, 0.860646, -0.227968], [0.280085, 0.672501, 0.047413], [-0.01182, 0.04294, 0.968881]],
     "tritanopia": [[1.255528, -0.076749, -0.178779], [-0.078411, 0.930809, 0.147602], [0.004733, 0.691367, 0.3039]],
 }
+
+
+def legend_for(field, values):
+    return legends.legend_for(field, values, registry.table("", "").field(field))
 
 
 def cielab(colours, vision):
@@ -101,31 +107,32 @@ def test_likelihoods_read_once_in_so_many_years_in_classes_that_never_change(yea
 
 @pytest.mark.parametrize(("unit", "per_inch"), [("mm", 25.4), ("in", 1)])
 def test_a_footprint_keeps_its_own_classes(unit, per_inch):
+    table = registry.table("footprint", "footprint")
     ranges = {f"ice_min_{unit}": [0, 0.2, 0.4], f"ice_max_{unit}": [0.2, 0.4, np.nan]}
     frame = gpd.GeoDataFrame(pd.DataFrame(ranges) * per_inch, geometry=[shapely.box(0, 0, 1, 1)] * 3)
-    legend = layer_legend(frame, drawn_field("footprint", frame))
+    legend = layer_legend(frame, field := drawn_field(table, frame), table.field(field))
     labels = [legend.classes[position].label for position in legend.classify(frame[f"ice_min_{unit}"])]
     assert [label.partition(" (")[0] for label in labels] == ["Under 0.20 in", "0.20 – 0.40 in", "0.40 in or more"]
 
 
 @pytest.mark.parametrize(
-    ("layer", "fields", "expected"),
+    ("tool", "layer", "fields", "expected"),
     [
-        ("assets", ["risk_usd", "sites", "ice_max_in"], "ice_max_in"),
-        ("assets", ["length_km_input", "ice_max_mm", "length_km", "t3plus"], "t3plus"),
-        ("projects", ["name", "bcr", "score"], "score"),
-        ("projects", ["name", "roi", "bcr"], "bcr"),
-        ("counties", ["ice_mean_mm", "t3", "t3plus"], "t3plus"),
-        (None, ["t3", "t3plus", "risk_usd"], "risk_usd"),
-        ("roads", ["name", "score"], None),
+        ("exposure", "assets", ["risk_usd", "sites", "ice_max_in"], "ice_max_in"),
+        ("exposure", "assets", ["length_km_input", "ice_max_mm", "length_km", "t3plus"], "t3plus"),
+        ("rank", "projects", ["name", "bcr", "score"], "score"),
+        ("benefit_cost", "projects", ["name", "roi", "bcr"], "bcr"),
+        ("spia", "counties", ["ice_mean_mm", "t3", "t3plus"], "t3plus"),
+        ("", "", ["t3", "t3plus", "risk_usd"], "risk_usd"),
+        ("", "roads", ["name", "score"], None),
     ],
 )
-def test_the_latest_runs_field_is_drawn(layer, fields, expected):
-    assert themes.default_field(layer, fields) == expected
+def test_the_latest_runs_field_is_drawn(tool, layer, fields, expected):
+    assert drawn_field(registry.table(tool, layer), pd.DataFrame(1.0, [0], fields)) == expected
 
 
 def test_rare_categories_are_pooled_and_blanks_are_unknown():
-    legend, positions = categories("owner", pd.Series([*"aabbcdefghi", None]))
+    legend, positions = categories("owner", "Owner", pd.Series([*"aabbcdefghi", None]))
     assert [entry.label for entry in legend.classes] == [*"abcdefg", "Other"]
     assert positions.tolist() == [0, 0, 1, 1, 2, 3, 4, 5, 6, 7, 7, -1]
 
@@ -144,10 +151,10 @@ def test_numbers_in_plain_words():
 def test_return_periods_of_the_grid_read_as_once_in_so_many_years(field):
     legend = legend_for(field, np.array([4.0, 35.0, 5000.0]))
     labels = [legend.classes[index].label for index in legend.classify(np.array([4.0, 35.0, 5000.0]))]
-    assert labels == ["More than once in 10 years", "Once in 20 – 50 years", "Once in 1,000 years or less often"]
+    assert labels == ["Once in 10 years or more often", "Once in 20 – 50 years", "Less than once in 1,000 years"]
     assert (legend.classes[0].weight, legend.classes[0].colour) == (1, palettes.HARM[-1])
 
 
-def test_a_yearly_field_with_no_theme_keeps_its_unit():
-    theme = themes.theme_for("saved_low_mwh_per_year")
-    assert (theme.title, theme.quantity.text(12)) == ("Saved low a year", "12 MWh")
+def test_a_yearly_field_of_the_users_own_keeps_its_unit():
+    own = registry.table("", "").field("spilled_mwh_per_year")
+    assert (own.title, own.scale.quantity.text(12)) == ("Spilled a year", "12 MWh")

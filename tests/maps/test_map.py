@@ -15,15 +15,15 @@ import shapely
 from PIL import Image
 
 import icegis
-from icegis.io.files.results import read_results
+from icegis import palettes
 from icegis.io.places.names import county_title
-from icegis.maps import compose, palettes
+from icegis.maps import compose
 from icegis.maps.basemap import ABROAD, LAND, WATER
 from icegis.maps.layers import main_extent
 from icegis.maps.locator import locator_png
 from icegis.maps.page import Page, draw_page
 from icegis.maps.view import View
-from tests.maps.builders import colours_at, figure_of, lines, sites, strips, words_on
+from tests.maps.builders import colours_at, figure_of, lines, read_results, sites, strips, words_on
 
 
 @pytest.fixture(scope="module")

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from icegis import Caveat
+from icegis.io.climate.tables import LikelihoodBands
 from icegis.maps import qgis_layout, styles
 from icegis.maps.qgis_about import About
 
@@ -28,7 +29,7 @@ def test_the_legend_line_is_the_banner_or_else_the_main_caveats_first_clause():
     detail = Caveat("height", "assumption", "detail", "The wire is 10 m up.")
 
     def line(*caveats):
-        return About.of("Ice", record(*caveats)).legend_line().replace("\n", " ")
+        return About.of("Ice", "", record(*caveats)).legend_line().replace("\n", " ")
 
     assert line(banner, caution) == "⚠ Based on simulated weather"
     assert line(caution, detail) == "⚠ a.csv: 3 of its 9 rows have no place."
@@ -37,10 +38,10 @@ def test_the_legend_line_is_the_banner_or_else_the_main_caveats_first_clause():
 
 def test_a_users_text_stays_text():
     said = record(Caveat("name", "warning", "major", "<img src=x> and [% 1 + 1 %] \x01 are not known."))
-    style = fromstring(styles.raster_qml({"t3plus": (0.0, 0.1)}, said))
+    style = fromstring(styles.raster_qml({"t3plus": (0.0, 0.1)}, LikelihoodBands, said))
     notes = style.find(".//Option[@name='userNotes']").get("value")
     assert "&lt;img src=x&gt;" in notes
-    assert "[%" not in label(fromstring(tostring(page(About.of("Ice", said)))), "Caveats")
+    assert "[%" not in label(fromstring(tostring(page(About.of("Ice", "", said)))), "Caveats")
 
 
 def test_each_layers_main_caveat_is_printed_and_the_rest_are_counted():

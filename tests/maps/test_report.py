@@ -133,7 +133,7 @@ def test_what_happened_comes_first_with_its_place_and_dates(tmp_path):
     risk = icegis.risk(sites())
     text = Parsed(icegis.report([risk, struck], output=tmp_path / "a.html")).text
     summary = text.partition("Main findings")[2].strip()
-    assert re.match(r"Storm footprint: Payne County, Oklahoma\. .*December 2007", summary)
+    assert re.match(r"Storm footprint: Payne County, Oklahoma\. .*December 8, 2007", summary)
 
 
 def test_assets_under_the_threshold_are_not_called_most_exposed(tmp_path):

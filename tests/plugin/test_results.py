@@ -10,6 +10,7 @@ import xarray as xr
 
 import icegis
 from icegis.maps.qgis_project import ProjectLayer, write_project
+from icegis.tools import registry
 from tests import chain
 from tests.plugin.conftest import one_session
 from tests.plugin.test_algorithms import contents
@@ -42,7 +43,7 @@ def seen(qgis_python, samples, folder):
 
     shown = [ProjectLayer("Lines", f"{samples}/exposure.gpkg:segments"), ProjectLayer("Ice", f"{samples}/ice.tif")]
     record = icegis.read_record(samples / "ice.tif")
-    write_project(folder / "demo.qgs", "A demonstration", shown, "NE,KS", folder / "base.gpkg", record)
+    write_project(folder / "demo.qgs", "A demonstration", shown, "NE,KS", folder / "base.gpkg", record, registry.table)
     with zipfile.ZipFile(folder / "records.zip", "w") as records:
         records.writestr("station.csv", chain.FILES["station.csv"])
     weather = {"weather": storm, "assets": lines}

@@ -21,9 +21,9 @@ from icegis.io.weather.fields import clock
 from icegis.io.weather.icing import Icing
 from icegis.io.weather.options import GridReading
 from icegis.io.weather.stack import WeatherStack, open_weather
-from icegis.maps.wording import ICE, number
 from icegis.models import storm_statistics
 from icegis.spatial.grid import Grid
+from icegis.wording import ICE, number
 
 FURTHEST_EXTRAPOLATION = 3
 """A return period of more than this many record lengths is warned of."""

@@ -8,13 +8,12 @@ import numpy as np
 import xarray as xr
 from rasterio.windows import Window
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.errors import InputError
 from icegis.io.hazards import thickness
 from icegis.io.places.points import county_at
 from icegis.io.weather.stack import WeatherStack
 from icegis.io.weather.timeline import Steps
-from icegis.maps.wording import ice_in_both_units
 from icegis.models import accretion, spia
 from icegis.models.hazard_classes import reaches
 from icegis.spatial import geodesy
@@ -101,7 +100,7 @@ def state_findings(maps: xr.Dataset, inside: np.ndarray, weather: WeatherStack) 
     is_ensemble = "radial_ice_max_mm" in maps
     journal.finding(
         f"The {'members’ mean' if is_ensemble else 'thickest'} radial ice {'peaks at' if is_ensemble else 'is'} "
-        f"{ice_in_both_units(thickest)}, {place_of(weather.grid, cell)}, in the weather of {period}."
+        f"{wording.ice_in_both_units(thickest)}, {place_of(weather.grid, cell)}, in the weather of {period}."
     )
     if is_ensemble:
         chance = np.fmax.reduce(within("p_spia3"), axis=None, initial=0)
@@ -121,6 +120,4 @@ def place_of(grid: Grid, cell: tuple[Any, ...]) -> str:
 
 def _period(steps: Steps) -> str:
     first, last = (np.datetime64(int(minute), "m").item() for minute in (steps.start[0], steps.end[-1] - 1))
-    shared = 2 if (first.year, first.month) == (last.year, last.month) else int(first.year == last.year)
-    start, end = ([str(each.day), f"{each:%B}", str(each.year)] for each in (first, last))
-    return " ".join(end if start == end else [*start[: 3 - shared], "to", *end])
+    return wording.period(first, last)

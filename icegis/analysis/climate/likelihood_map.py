@@ -20,11 +20,11 @@ from icegis.analysis.climate.sites import load_climate
 from icegis.errors import InputError
 from icegis.io import catalog
 from icegis.io.climate.options import HazardOptions
-from icegis.maps.wording import ICE, how_often
 from icegis.models.storm_statistics import STORM_ICE_MM
 from icegis.spatial.geodesy import Floats, Indices
 from icegis.spatial.grid import Grid, WindowedRaster, parse_crs
 from icegis.spatial.lookup import NOWHERE, Cells, PolygonLookup, overlapping
+from icegis.wording import ICE, how_often
 
 CONUS_ALBERS = "EPSG:5070"
 PER_YEAR = "year-1"

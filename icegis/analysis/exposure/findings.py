@@ -5,12 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from icegis import journal
-from icegis.analysis.exposure.dates import during
+from icegis import journal, wording
 from icegis.analysis.exposure.pieces import LINE, POINT
 from icegis.analysis.exposure.study import OUTSIDE_PLACE, Study
 from icegis.analysis.exposure.tally import SIZE_FIELDS
-from icegis.maps import wording
 from icegis.models import hazard_classes
 from icegis.units import KM_PER_MILE
 
@@ -130,7 +128,7 @@ def _condition(study: Study) -> str:
         if storms > 1
         else ""
     )
-    when += during(study.struck_by.days)
+    when += wording.during(study.struck_by.days)
     if study.rules.kind == "ice":
         amount = f"{wording.ICE.text(threshold)} ({threshold:.1f} mm) or more of" if threshold else "some"
         return f"{'can expect' if study.hazard.is_forecast else 'had'} {amount} radial ice{when}"

@@ -1,7 +1,25 @@
 """What `exposure` and `footprint` read and write."""
 
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from icegis import scales
+from icegis.io.climate.tables import LikelihoodBands
 from icegis.io.grid.line_table import LineAttributes
-from icegis.schema import Column, Result, Table
+from icegis.schema import Column, Ranking, Result, Scale, Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+VERDICTS = ("not exposed", "possibly exposed", "exposed", "certainly exposed")
+"""The words for each degree of certainty, from 0 to 3."""
+
+_HOW_OFTEN, _RETURN_LEVEL = scales.on_assets(scales.HOW_OFTEN), scales.on_assets(scales.RETURN_LEVEL)
+_SIZES = ("length_km", "area_km2", "sites")
+_EXPOSED = ("exposed_km", "exposed_km2", "exposed_sites")
+_STORM = ("ice_max_mm", "spia_max")
 
 
 class AssetColumns(LineAttributes):
@@ -12,92 +30,172 @@ class AssetColumns(LineAttributes):
 
 
 class _HazardValues(Table):
-    ice_mean_mm = Result("Mean radial ice, weighted by length or area.")
-    ice_max_mm = Result("The thickest radial ice.")
-    ice_upper_mm = Result("For footprints that give classes, the upper bound of the worst.")
-    ice_low_mm = Result("For ice with a range, the thickest if every place is at the low end.")
-    ice_high_mm = Result("The thickest if every place is at the high end.")
-    ice_class = Result("The class of the thickest ice, in words.")
-    spia_max = Result("The worst SPIA level.")
-    t3 = Result("On a likelihood map, the mean storms a year at SPIA level 3.")
-    t4 = Result("The same at level 4.")
-    t5 = Result("The same at level 5.")
-    t3plus = Result("The same at level 3 or worse.")
-    t3plus_low = Result("The mean of the low end of its range.")
-    t3plus_high = Result("The mean of the high end.")
-    t3plus_max = Result("Storms a year at level 3 or worse at the worst place.")
-    t3plus_class = Result("The class of that, in words.")
-    ice_25yr_mm = Result("The radial ice reached once in 25 years, at the worst place.")
-    ice_50yr_mm = Result("The same once in 50 years.")
-    ice_100yr_mm = Result("The same once in 100 years.")
+    ice_mean_mm = Result("Mean radial ice", "Weighted by length or area.", scales.ICE_ON_ASSETS)
+    ice_max_mm = Result("Thickest radial ice", "The thickest radial ice.", scales.ICE_ON_ASSETS, heading="Thickest ice")
+    ice_upper_mm = Result(
+        "Upper bound of the ice class", "For footprints that give classes, that of the worst.", scales.ICE_ON_ASSETS
+    )
+    ice_low_mm = Result(
+        "Radial ice, low end of its range",
+        "For ice with a range, the thickest if every place is at the low end.",
+        scales.ICE_ON_ASSETS,
+    )
+    ice_high_mm = Result(
+        "Radial ice, high end of its range", "The thickest if every place is at the high end.", scales.ICE_ON_ASSETS
+    )
+    ice_class = Result("Ice class", "The class of the thickest ice, in words.")
+    spia_max = Result("Worst SPIA level", "The worst SPIA level.", scales.SPIA)
+    t3 = LikelihoodBands.t3.but("In a climate, the mean storms a year at SPIA level 3.", scale=_HOW_OFTEN)
+    t4 = LikelihoodBands.t4.but("The same at level 4.", scale=_HOW_OFTEN)
+    t5 = LikelihoodBands.t5.but("The same at level 5.", scale=_HOW_OFTEN)
+    t3plus = LikelihoodBands.t3plus.but("The same at level 3 or worse.", scale=_HOW_OFTEN)
+    t3plus_low = LikelihoodBands.t3plus_low.but("The mean of the low end of its 90% range.", scale=_HOW_OFTEN)
+    t3plus_high = LikelihoodBands.t3plus_high.but("The mean of the high end.", scale=_HOW_OFTEN)
+    t3plus_max = Result("Damaging ice storms at the worst point", "Storms a year at level 3 or worse.", _HOW_OFTEN)
+    t3plus_class = Result("Class at the worst point", "The class of that, in words.")
+    ice_25yr_mm = LikelihoodBands.ice_25yr_mm.but(
+        "The radial ice reached once in 25 years, at the worst place.", scale=_RETURN_LEVEL
+    )
+    ice_50yr_mm = LikelihoodBands.ice_50yr_mm.but("The same once in 50 years.", scale=_RETURN_LEVEL)
+    ice_100yr_mm = LikelihoodBands.ice_100yr_mm.but("The same once in 100 years.", scale=_RETURN_LEVEL)
 
 
 class _Sizes(Table):
-    length_km = Result("Length of line. Each field in km has a twin for polygons, in km2, and for points, in sites.")
-    area_km2 = Result("Area of polygons.")
-    sites = Result("Number of points.")
-    exposed_km = Result("Length at or over the threshold, by the best estimate.")
-    unknown_km = Result("Length that the hazard does not cover.")
-    certainly_exposed_km = Result("For a hazard with a range, the length exposed even at its low end.")
-    possibly_exposed_km = Result("The length exposed at its high end. It includes the exposed length.")
-    buried_km = Result("Length that is buried and takes no ice.")
-    ice_classes_km = Result("Length in each class of ice, such as ice_0p25_0p50in_km.", like="ice_*in*_km")
-    spia_levels_km = Result("Length at each SPIA level.", like="spia?_km")
-    t3plus_classes_km = Result("Length in each class of likelihood.", like="t3plus_*_km")
+    length_km = Result("Length", "Length of line.")
+    area_km2 = Result("Area", "Area of polygons.")
+    sites = Result("Sites", "Number of points.")
+    exposed_km = Result(
+        "Length of line exposed", "At or over the threshold, by the best estimate.", heading="Length exposed"
+    )
+    exposed_km2 = Result("Area exposed", "The same for polygons.")
+    exposed_sites = Result("Sites exposed", "The same for points.")
+    unknown_km = Result("Length unknown", "Length that the hazard does not cover.")
+    unknown_km2 = Result("Area unknown", "The same for polygons.")
+    unknown_sites = Result("Sites unknown", "The same for points.")
+    certainly_exposed_km = Result("Length certainly exposed", "For a hazard with a range, exposed even at its low end.")
+    certainly_exposed_km2 = Result("Area certainly exposed", "The same for polygons.")
+    certainly_exposed_sites = Result("Sites certainly exposed", "The same for points.")
+    possibly_exposed_km = Result("Length possibly exposed", "Exposed at its high end. It includes the exposed length.")
+    possibly_exposed_km2 = Result("Area possibly exposed", "The same for polygons.")
+    possibly_exposed_sites = Result("Sites possibly exposed", "The same for points.")
+    buried_km = Result("Length buried", "Length that is buried and takes no ice.")
+    ice_km = Result("Length under ice of {}", "In each class of ice, as ice_0p25_0p50in_km.", like="ice_*in*_km")
+    ice_km2 = Result("Area under ice of {}", "The same for polygons.", like="ice_*in*_km2")
+    ice_sites = Result("Sites under ice of {}", "The same for points.", like="ice_*in*_sites")
+    spia_km = Result("Length at SPIA level {}", "Length at each SPIA level.", like="spia?_km")
+    spia_km2 = Result("Area at SPIA level {}", "The same for polygons.", like="spia?_km2")
+    spia_sites = Result("Sites at SPIA level {}", "The same for points.", like="spia?_sites")
+    t3plus_km = Result("Length with {} damaging storms a year", "In each class of likelihood.", like="t3plus_*_km")
+    t3plus_km2 = Result("Area with {} damaging storms a year", "The same for polygons.", like="t3plus_*_km2")
+    t3plus_sites = Result("Sites with {} damaging storms a year", "The same for points.", like="t3plus_*_sites")
 
 
 class _Verdict(Table):
-    exposed = Result("1 if any part is exposed by the best estimate, 0 if none is, and blank if that is not known.")
-    certainty = Result(
-        "For ice with a range: 3 certainly exposed, 2 by the best estimate, 1 possibly, 0 not even then."
+    drawn_by = ("certainty", *_STORM, "t3plus", "exposed")
+
+    exposed = Result(
+        "Exposure",
+        "1 if any part is exposed by the best estimate, 0 if none is, and blank if that is not known.",
+        replace(scales.YES_OR_NO, names=("Not exposed", "Exposed"), nothing="Not exposed"),
     )
-    verdict = Result("The same in words, or buried.")
+    certainty = Result(
+        "Exposure to ice",
+        "For ice with a range: 3 certainly exposed, 2 by the best estimate, 1 possibly, 0 not even then.",
+        Scale(edges=(0.5, 1.5, 2.5), names=tuple(map(str.capitalize, VERDICTS)), nothing=VERDICTS[0].capitalize()),
+    )
+    verdict = Result("Verdict", "The same in words, or buried.")
 
 
 class _Names(Table):
-    asset_row = Result("The asset's row, counted from 1.")
-    asset_id = Result("Its identifier, if it has one.")
-    asset_name = Result("Its name, if it has one.")
+    asset_row = Result("Row in the file", "The asset's row, counted from 1.", scales.VERBATIM)
+    asset_id = Result("Identifier", "Its identifier, if it has one.")
+    asset_name = Result("Name", "Its name, if it has one.")
 
 
 class _Storm(Table):
-    storm = Result("The storm's name.")
-    storm_date = Result("The day it began.")
+    storm = Result("Storm", "The storm's name.")
+    storm_date = Result("Date", "The day it began.")
 
 
 class ExposedAssets(_Verdict, _HazardValues, _Sizes):
     """Your assets, each with its exposure."""
 
-    voltage_kv = Result("The highest voltage, where your layer gives it in another form.")
-    nearest_report = Result("For ice from reports, the name of the nearest site.")
-    nearest_report_km = Result("The distance to it from the nearest part of the asset.")
-    nearest_report_ice_mm = Result("The radial ice reported there.")
-    storms = Result("For several storms, the number that the asset was exposed to.")
-    worst_storm = Result("The one with the thickest ice or the highest level. Blank if the hazard gives neither.")
+    headline = "Assets exposed to ice"
+    subject = "On each asset"
+    begins_with = _SIZES
+    rankings = (
+        Ranking(
+            "Most exposed assets",
+            (*_STORM, "t3plus", *_EXPOSED),
+            ("owner", "voltage_kv", "length_km", "exposed_km", "exposed_km2", *_STORM, "t3plus", "worst_storm"),
+            any_of=_EXPOSED,
+        ),
+    )
+
+    voltage_kv = Result("Voltage", "The highest voltage, where your layer gives it in another form.", scales.VOLTAGE)
+    nearest_report = Result("Nearest report", "For ice from reports, the name of the nearest site.")
+    nearest_report_km = Result("Distance to the nearest report", "From the nearest part of the asset.", scales.DISTANCE)
+    nearest_report_ice_mm = Result("Ice at the nearest report", "The radial ice reported there.", scales.ICE_ON_ASSETS)
+    storms = Result("Storms", "For several storms, the number that the asset was exposed to.")
+    worst_storm = Result(
+        "Worst storm", "The one with the thickest ice or the highest level. Blank if the hazard gives neither."
+    )
+
+    @classmethod
+    def for_readers(cls, rows: DataFrame) -> DataFrame:
+        """Without the hazard of an earlier run, where that run's result was given as the assets."""
+        earlier = {each.name for each in (*_HazardValues.results(), *_Verdict.results())} - set(cls.own(rows.columns))
+        return rows.drop(columns=list(earlier), errors="ignore")
 
 
 class ExposedSegments(_Verdict, _HazardValues, _Names):
     """The lines, broken wherever their class or their exposure changes."""
 
-    length_km = Result("Length of the segment.")
+    subject = "Along each line"
+
+    length_km = Result("Length", "Length of the segment.")
 
 
 class ExposureTotals(_HazardValues, _Sizes):
     """Totals, for all the assets or for each group of them."""
 
-    place = Result("The county, state or area.")
-    fips = Result("The code of the county or state.")
-    state = Result("Its state's postal code.")
-    owner = Result("The owner, when totalled by owner.")
-    voltage_class = Result("The voltage class, when totalled by voltage.")
-    assets = Result("Number of assets.")
-    exposed_assets = Result("Number with any part exposed.")
-    unknown_assets = Result("Number with no part known.")
-    possibly_exposed_assets = Result("For a hazard with a range, the number with any part exposed at its high end.")
+    subject = "In each area"
+    is_ground = True
+    drawn_by = _EXPOSED
+    rankings = (
+        Ranking(
+            "Where exposure is greatest",
+            _EXPOSED,
+            ("owner", "voltage_class", "exposed_assets", "length_km", *_EXPOSED, "unknown_km", *_STORM, "t3plus"),
+        ),
+    )
+
+    place = Result("Place", "The county, state or area.")
+    fips = Result("FIPS code", "The code of the county or state.")
+    state = Result("State", "Its state's postal code.")
+    owner = Result("Owner", "The owner, when totalled by owner.")
+    voltage_class = Result("Voltage class", "The voltage class, when totalled by voltage.")
+    assets = Result("Assets", "Number of assets.")
+    exposed_assets = Result("Assets exposed", "Number with any part exposed.")
+    unknown_assets = Result("Assets unknown", "Number with no part known.")
+    possibly_exposed_assets = Result(
+        "Assets possibly exposed", "For a hazard with a range, the number with any part exposed at its high end."
+    )
+
+    @classmethod
+    def for_readers(cls, rows: DataFrame) -> DataFrame:
+        """Without a count that repeats another, and without a grand total, which the findings give."""
+        if "exposed_sites" in rows and rows["exposed_sites"].sum() == rows["exposed_assets"].sum():
+            rows = rows.drop(columns="exposed_assets")
+        return rows[:0] if rows.columns[0] == "assets" else rows
 
 
 class StormTotals(ExposureTotals, _Storm):
     """Totals for each of several storms."""
+
+    rankings = (
+        Ranking("Storms that reached the assets", _EXPOSED, ("storm_date", "exposed_assets", *_EXPOSED, "ice_max_mm")),
+    )
 
 
 class AssetStorms(_HazardValues, _Sizes, _Storm, _Names):
@@ -107,20 +205,28 @@ class AssetStorms(_HazardValues, _Sizes, _Storm, _Names):
 class FootprintClasses(_Storm):
     """A polygon for each class of each storm."""
 
-    ice_class = Result("The class in words.")
-    ice_min_mm = Result("Its lower bound of radial ice.")
-    ice_max_mm = Result("Its upper bound. For the top class, the thickest ice.")
-    ice_kind = Result("Always radial.")
-    spia = Result("The SPIA level, for a footprint by level.")
-    area_km2 = Result("Its area.")
-    outside = Result("Whether ground beyond every polygon is unknown or had no ice.")
+    headline = subject = "Storm footprint"
+    is_ground = True
+    drawn_by = ("spia", "ice_min_mm")
+
+    ice_class = Result("Ice class", "The class in words.")
+    ice_min_mm = Result("Radial ice", "Its lower bound of radial ice.", scales.ICE)
+    ice_max_mm = Result("Upper bound of the radial ice", "For the top class, the thickest ice.", scales.ICE)
+    ice_kind = Result("Kind of ice", "Always radial.")
+    spia = Result("SPIA level", "The SPIA level, for a footprint by level.", scales.SPIA)
+    area_km2 = Result("Area", "Its area.")
+    outside = Result("Ground outside", "Whether ground beyond every polygon is unknown or had no ice.")
 
 
 class FootprintRange(Table):
     """For ice with a range, a polygon for each pair of the class at the low end and the class at the high end."""
 
-    ice_low_class = Result("The class at the low end, in words.")
-    ice_high_class = Result("The class at the high end.")
-    ice_low_mm = Result("The least of the low end within the polygon.")
-    ice_high_mm = Result("The greatest of the high end.")
-    area_km2 = Result("Its area.")
+    subject = "Storm footprint"
+    is_ground = True
+    drawn_by = ("ice_high_mm",)
+
+    ice_low_class = Result("Ice class at the low end", "The class at the low end, in words.")
+    ice_high_class = Result("Ice class at the high end", "The class at the high end.")
+    ice_low_mm = _HazardValues.ice_low_mm.but("The least of the low end within the polygon.")
+    ice_high_mm = _HazardValues.ice_high_mm.but("The greatest of the high end.")
+    area_km2 = Result("Area", "Its area.")

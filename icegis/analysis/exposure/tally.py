@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from icegis import scales
 from icegis.analysis.exposure.pieces import LINE, POINT, POLYGON, Pieces
+from icegis.analysis.exposure.tables import VERDICTS
 from icegis.io.hazards.storms import CLIMATE_EXTRAS, KIND_VALUES, LIKELIHOODS, RANGES
-from icegis.maps.themes import TRACE_MM, theme_for
 from icegis.models import hazard_classes
 from icegis.models.hazard_classes import UNKNOWN, Classes
 from icegis.spatial.geodesy import Floats, Indices
@@ -20,8 +21,6 @@ from icegis.spatial.geodesy import Floats, Indices
 SIZE_FIELDS = {LINE: ("length_km", "km"), POLYGON: ("area_km2", "km2"), POINT: ("sites", "sites")}
 """For each kind of geometry, the field of its whole size and the ending of the fields that hold parts of it."""
 
-VERDICTS = ("not exposed", "possibly exposed", "exposed", "certainly exposed")
-"""The words for each degree of certainty, from 0 to 3."""
 POSSIBLY, CERTAINLY = 1, 3
 
 Fields = dict[str, NDArray[Any]]
@@ -68,9 +67,9 @@ class Rules:
             label = label * (len(classes) + 1) + index
         if self.kind == "ice" and (certainty := self.certainty(pieces)) is not None:
             label = label * (len(VERDICTS) + 1) + certainty
-            label = 2 * label + (pieces.values["ice_mm"] >= TRACE_MM)  # maps tell some ice from none
+            label = 2 * label + (pieces.values["ice_mm"] >= scales.TRACE_MM)  # maps tell some ice from none
         if self.kind == "likelihood":  # maps have finer classes than the fields do
-            edges = np.sort(theme_for("t3plus").edges)
+            edges = scales.HOW_OFTEN.edges
             label = label * (len(edges) + 1) + np.searchsorted(edges, pieces.values["t3plus"], "right").astype(np.int32)
         return label
 

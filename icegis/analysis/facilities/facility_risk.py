@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -35,6 +35,7 @@ from icegis.models.spia import OUTAGE_LEVELS
 from icegis.spatial.geodesy import LONLAT, Floats
 from icegis.spatial.grid import WindowedRaster
 from icegis.spatial.lookup import NOWHERE, PolygonLookup
+from icegis.wording import dollars
 
 RISK_FIELDS = ("risk_usd", "risk_life_usd", "risk_upper_usd", "risk_life_upper_usd")
 FIELDS_BY_LEVEL = {
@@ -54,7 +55,7 @@ def _declare(given: ramcap.Facility, constants: ramcap.Constants) -> None:
         journal.warn(
             "example_income",
             f"No daily income is given{share_of_rows(no_income)}, so no loss is estimated. The paper's dollar figures "
-            f"in the result describe its example plant, with ${ramcap.EXAMPLE_PLANT.daily_income:,.0f} a day.",
+            f"in the result describe its example plant, with {dollars(ramcap.EXAMPLE_PLANT.daily_income)} a day.",
             advice="Give --daily-income, or a column daily_income.",
             severity="major",
         )
@@ -76,8 +77,8 @@ def _declare(given: ramcap.Facility, constants: ramcap.Constants) -> None:
     )
     journal.assume(
         "life_values",
-        f"A life is valued at ${constants.life_value_usd:,.0f} and a serious injury at "
-        f"${constants.injury_value_usd:,.0f}, with no adjustment for inflation. Only the 'life' fields count them.",
+        f"A life is valued at {dollars(constants.life_value_usd)} and a serious injury at "
+        f"{dollars(constants.injury_value_usd)}, with no adjustment for inflation. Only the 'life' fields count them.",
     )
 
 
@@ -157,8 +158,9 @@ def _outage_words(means: Mapping[str, float] | pd.Series) -> str:
 
 def _paper_words(sums: Mapping[str, float] | pd.Series) -> str:
     return (
-        f"The RAMCAP paper's method gives ${sums['risk_usd']:,.0f} (${sums['risk_life_usd']:,.0f} with lives and "
-        f"injuries), and ${sums['risk_upper_usd']:,.0f} if each storm level always brings its full outage."
+        f"The RAMCAP paper's method gives {dollars(sums['risk_usd'])} a year ({dollars(sums['risk_life_usd'])} with "
+        f"lives and injuries), and {dollars(sums['risk_upper_usd'])} if each storm level always brings its full "
+        "outage."
     )
 
 
@@ -174,21 +176,22 @@ def _state_findings(sites: gpd.GeoDataFrame, result: pd.DataFrame, states_backup
         whose = "" if len(result) == 1 else f" at {len(valued):,} of the {len(result):,} facilities"
         whose = " at all of them together" if 1 < len(result) == len(valued) else whose
         journal.finding(
-            f"The expected loss of income beyond backup power{whose} is ${total['expected_loss_usd']:,.0f} a year "
-            f"(from ${total['expected_loss_low_usd']:,.0f} to ${total['expected_loss_high_usd']:,.0f}). "
-            + _paper_words(total)
+            f"The expected loss of income beyond backup power{whose} is {dollars(total['expected_loss_usd'])} a year "
+            f"(from {dollars(total['expected_loss_low_usd'])} to {dollars(total['expected_loss_high_usd'])})."
         )
     if len(valued) > 1 and valued["expected_loss_usd"].any():
-        journal.finding(_highest(sites, valued["expected_loss_usd"], "expected loss", "${:,.0f}"))
+        journal.finding(_highest(sites, valued["expected_loss_usd"], "expected loss", dollars))
     elif len(known) > 1 and known["annual_outage_h"].any():
-        journal.finding(_highest(sites, known["annual_outage_h"], "expected outage", "{:.2f} hours"))
+        journal.finding(_highest(sites, known["annual_outage_h"], "expected outage", "{:.2f} hours".format))
+    if len(valued):
+        journal.finding(_paper_words(total))
     if len(stated := known[states_backup[known.index]]) > 1 and stated["annual_outage_h"].any():
         journal.finding(_backup(stated))
 
 
-def _highest(sites: pd.DataFrame, values: pd.Series, what: str, pattern: str) -> str:
+def _highest(sites: pd.DataFrame, values: pd.Series, what: str, in_words: Callable[[float], str]) -> str:
     """Name the worst site, unless others tie with it, as like facilities in one cell of the climate do."""
-    amount = pattern.format(values.max())
+    amount = in_words(values.max())
     if (ties := int(np.isclose(values, values.max(), rtol=1e-9).sum())) > 1:
         return f"The highest {what} is {amount} a year, at each of {ties:,} facilities."
     worst = int(values.idxmax())
@@ -225,10 +228,11 @@ def risk_raster(
         backup = f"{options.backup_days:g}-day" if options.backup_days else "no"
         if loss := spreads.get("expected_loss_usd"):
             journal.finding(
-                f"A facility with {backup} backup power and an income of "
-                f"${options.daily_income:,.0f} a day is expected to lose ${loss.mean:,.0f} a year on average (from "
-                f"${loss.least:,.0f} to ${loss.greatest:,.0f}). {_paper_words(means)}"
+                f"A facility with {backup} backup power and an income of {dollars(options.daily_income or 0)} a day "
+                f"is expected to lose {dollars(loss.mean)} a year on average (from "
+                f"{dollars(loss.least)} to {dollars(loss.greatest)})."
             )
+            journal.finding(_paper_words(means))
 
     units = dict.fromkeys(RISK_FIELDS, f"USD {PER_YEAR}") | dict.fromkeys(LIKELIHOOD_FIELDS, PER_YEAR)
     units |= {"annual_outage_h": "h"} | dict.fromkeys(OUTAGE_CHANCES, "1") | {"annual_unserved_h": "h"}

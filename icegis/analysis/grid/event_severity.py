@@ -15,9 +15,9 @@ from icegis.io.formats import columns, vectors
 from icegis.io.grid.disturbances import read_disturbances
 from icegis.io.grid.line_attributes import voltage_kv
 from icegis.io.grid.tables import OutageEvents
-from icegis.maps.wording import number
 from icegis.models.grid import severity
 from icegis.schema import Column
+from icegis.wording import number
 
 _UNKNOWN = re.compile(r"unk(nown|onwn|n)?\.?|not (known|available|reported)|ongoing|tbd|\?", re.I)
 _LINE_COUNT = re.compile(r"lines?(?:lost)?(\d+)(?:kv)?")

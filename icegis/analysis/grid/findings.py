@@ -9,7 +9,7 @@ import pandas as pd
 
 from icegis import journal
 from icegis.analysis.grid.line_climate import state_spread
-from icegis.maps.wording import LENGTH, PERCENT, how_often, number
+from icegis.wording import LENGTH, PERCENT, how_often, number
 
 FEW_OUTAGES = 30
 """With fewer storms that shed load, the normal interval is not to be trusted."""

@@ -16,12 +16,12 @@ from icegis import journal
 from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.grid.corridors import Corridors
 from icegis.analysis.storms.ice_climate import climate_of, ice_of, is_known
-from icegis.maps.wording import ICE, LENGTH, how_often, number
 from icegis.models.grid.fragility import GUST_FACTOR, Segments, failure_probability
 from icegis.models.storms import EARTH_RADIUS_KM
 from icegis.models.storms.presets import ICING_WIND, TRACK_DEG
 from icegis.models.storms.recurrence import LocalIce, storms_met
 from icegis.spatial.geodesy import wrapped
+from icegis.wording import ICE, LENGTH, how_often, number
 
 ICE_HOURS = 24
 """How long a storm's ice stays on the lines unless the user says."""

@@ -11,8 +11,8 @@ from icegis.analysis.grid.corridors import Corridors
 from icegis.analysis.grid.passage import Passage
 from icegis.errors import InputError
 from icegis.io.grid.ice_stacks import StormLoads
-from icegis.maps.wording import ICE, PERCENT, number
 from icegis.models.grid.fragility import failure_probability
+from icegis.wording import ICE, PERCENT, number
 
 TIMELINE_FROM = 0.001
 """A corridor that is less likely than this to fail has no timeline."""

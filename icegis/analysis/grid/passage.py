@@ -12,8 +12,8 @@ from icegis.analysis.grid.hazards import RecordedStorms
 from icegis.errors import InputError, LimitError
 from icegis.io.grid.ice_stacks import Loads, StormLoads
 from icegis.io.hazards import thickness
-from icegis.maps.wording import LENGTH
 from icegis.models.grid.fragility import Fragility, Segments, gust_across
+from icegis.wording import LENGTH
 
 MOST_VALUES = 100_000_000
 """Members times segments, and members times corridors times hours."""

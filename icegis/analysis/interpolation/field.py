@@ -15,7 +15,6 @@ from rasterio.windows import Window
 from scipy.spatial import KDTree
 
 from icegis import journal
-from icegis.analysis.exposure.dates import during
 from icegis.analysis.interpolation.options import RESOLUTION, InterpolationOptions
 from icegis.analysis.interpolation.regions import StormRegion, fit_regions
 from icegis.analysis.interpolation.tables import InterpolatedIce
@@ -24,10 +23,10 @@ from icegis.io.formats import columns
 from icegis.io.formats.rasters import Bounds
 from icegis.io.hazards import stored_reports
 from icegis.io.hazards.storms import Hazard, HazardField
-from icegis.maps.wording import LENGTH, ice_in_both_units
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT, Floats
 from icegis.spatial.grid import Grid, WindowedRaster
+from icegis.wording import LENGTH, during, ice_in_both_units
 
 MIN_SITES = 3
 MAX_SITES = 3000

@@ -13,11 +13,11 @@ import shapely
 from icegis.analysis.mitigation.siting import Constraint, Overlap, Site
 from icegis.analysis.mitigation.tables import ALTERNATIVES
 from icegis.io.formats.document import Document
-from icegis.maps.wording import LENGTH, number
 from icegis.phrases import some_of
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import wrapped
 from icegis.units import M_PER_FOOT
+from icegis.wording import LENGTH, number
 
 TITLE = "Environmental checklist"
 RESOURCES = (

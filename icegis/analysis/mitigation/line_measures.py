@@ -17,7 +17,6 @@ from icegis.analysis.mitigation.project_climate import Samples, sample_climate
 from icegis.analysis.mitigation.projects import Projects, measure_names
 from icegis.analysis.mitigation.tables import Proposals
 from icegis.io.climate.options import HazardOptions
-from icegis.maps.wording import ICE
 from icegis.models.mitigation import measures
 from icegis.models.mitigation.damage import Flags, Floats, Indices, Lines, poles_along
 from icegis.models.mitigation.dollars import BURIAL_USD_PER_MILE, BURIAL_YEAR
@@ -25,6 +24,7 @@ from icegis.models.mitigation.expectation import storm_loss
 from icegis.models.mitigation.method import GRADES, Method
 from icegis.models.storm_statistics import Thickness
 from icegis.units import KM_PER_MILE
+from icegis.wording import ICE
 
 Costs = tuple[Floats, Floats]
 """Investment and yearly upkeep for each project."""

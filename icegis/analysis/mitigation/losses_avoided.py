@@ -18,13 +18,13 @@ from icegis.analysis.mitigation.projects import Projects, measure_names
 from icegis.analysis.mitigation.storm_ice import CREDITED, StormIce
 from icegis.analysis.mitigation.tables import FinishedProjects
 from icegis.io.formats import columns
-from icegis.maps.wording import ICE
 from icegis.models.hazard_classes import reaches
 from icegis.models.mitigation import measures
 from icegis.models.mitigation.damage import Flags, Floats, Lines, damage, route_failure
 from icegis.models.mitigation.method import GRADES, RESTORED_SHARES, Method
 from icegis.models.outages import HOURS_PER_DAY
 from icegis.units import MM_PER_INCH
+from icegis.wording import ICE
 
 Fields = dict[str, Any]
 

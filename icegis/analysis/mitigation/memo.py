@@ -15,9 +15,9 @@ from icegis.analysis.mitigation.options import MEASURE_WORDS
 from icegis.analysis.mitigation.prices import usd
 from icegis.caveats import Caveat, in_order
 from icegis.io.formats.document import Document
-from icegis.maps.wording import number
 from icegis.units import KM_PER_MILE, MM_PER_INCH
 from icegis.version import __version__
+from icegis.wording import number
 
 WHAT_IF_ROWS = 7
 NEGLIGIBLE_RATIO = 0.02

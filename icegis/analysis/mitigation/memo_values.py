@@ -8,13 +8,13 @@ from icegis.analysis.mitigation.one_project import Appraisal
 from icegis.analysis.mitigation.prices import STUDY_VALUES, Standard, usd
 from icegis.io import consumer_prices
 from icegis.io.files import sources
-from icegis.maps.wording import ICE, how_often, in_a_sentence, number
 from icegis.models import outages
 from icegis.models.mitigation import measures
 from icegis.models.mitigation.dollars import STUDY_SOURCE
 from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 from icegis.models.mitigation.method import STUDY
 from icegis.units import KM_PER_MILE
+from icegis.wording import ICE, how_often, in_a_sentence, number
 
 Line = tuple[str, str, str]
 """An input, its value and its source."""

@@ -23,12 +23,12 @@ from icegis.analysis.mitigation.valuation import STORM_RATE
 from icegis.io.climate.options import HazardOptions
 from icegis.io.formats import columns
 from icegis.io.places.points import Place, read_place
-from icegis.maps.wording import how_often, number
 from icegis.models import outages
 from icegis.models.mitigation.damage import Floats, uniform_damage
 from icegis.models.mitigation.expectation import LIFE_YEARS, annuity_factor
 from icegis.models.mitigation.measures import TREE_TRIMMING, with_measures
 from icegis.models.mitigation.method import MAX_TREE_LEVEL, Method
+from icegis.wording import how_often, number
 
 RECURRENCE_YEARS = np.array([1.0, 2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000])
 INTERVAL_ROWS = 7

@@ -15,9 +15,9 @@ from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.storm_ice import SLIVER, StormIce
 from icegis.analysis.mitigation.tables import Contenders
 from icegis.io.formats import columns
-from icegis.maps.wording import ICE
 from icegis.models.mitigation import ranking
 from icegis.models.mitigation.damage import Floats
+from icegis.wording import ICE
 
 TESTED = "tested by the storm"
 

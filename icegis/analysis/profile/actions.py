@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from icegis import units
 from icegis.analysis.profile import phrases
-from icegis.analysis.profile.phrases import chance, count, miles
+from icegis.analysis.profile.phrases import miles
 from icegis.analysis.profile.study import Profile
 from icegis.io.formats.document import Document
 from icegis.models import outages
+from icegis.wording import chance, count
 
 #: Rebuilding lines is suggested where the 50-year ice reaches this. In FEMA's table few poles fail under less.
 HARDENING_IN = 0.5

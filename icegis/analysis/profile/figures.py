@@ -6,19 +6,18 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from icegis import journal
+from icegis import journal, palettes
 from icegis.analysis.climate.likelihood_map import PER_YEAR, climate_raster
 from icegis.analysis.profile.outlook import beyond_the_area
-from icegis.analysis.profile.phrases import capital
 from icegis.analysis.profile.study import Profile
+from icegis.analysis.profile.tables import ProfiledCounties
 from icegis.io import catalog
 from icegis.io.places.names import OUTSIDE_CONUS
-from icegis.maps import palettes, wording
 from icegis.maps.layers import MOST_SEPARATE_LINES, Features, MapLayer, Surface
 from icegis.maps.legends import categories, extremes, legend_for
 from icegis.maps.report.pictures import map_png
-from icegis.maps.themes import Theme
 from icegis.spatial.grid import LONLAT, Grid
+from icegis.wording import capital
 
 _CELLS_ACROSS = 300
 _MOST_LABELLED = 15
@@ -46,7 +45,9 @@ def likelihood_map(profile: Profile) -> bytes:
             conclude=lambda spreads: None,
         ).load()["t3plus"]
     values = band.to_numpy()
-    layers: list[MapLayer] = [Surface("", legend_for("t3plus", extremes(values)), values, Grid.of(band))]
+    layers: list[MapLayer] = [
+        Surface("", legend_for("t3plus", extremes(values), ProfiledCounties.field("t3plus")), values, Grid.of(band))
+    ]
     # An outline and not a focus, which would pale the colours that the area is to be compared with.
     name = capital(profile.area.name.removeprefix("the "))
     layers.append(Features(name, np.array([profile.area.outline.boundary]), colour=palettes.HARM[3]))
@@ -72,7 +73,7 @@ def asset_map(profile: Profile) -> bytes:
         span = shapely.minimum_bounding_radius(lines.shapes) / shapely.minimum_bounding_radius(profile.area.outline)
         shown = (span >= min(_SHORTEST_LINE, span.max())) | (len(lines) > MOST_SEPARATE_LINES)
         if "voltage" in lines.facts:
-            legend, classes = categories("voltage", lines.facts["voltage"][shown].astype(str))
+            legend, classes = categories("voltage", "Voltage", lines.facts["voltage"][shown].astype(str))
             layers.append(Features("Power lines", lines.shapes[shown], legend, classes))
         else:
             layers.append(Features("Power lines", lines.shapes[shown]))
@@ -87,6 +88,6 @@ def asset_map(profile: Profile) -> bytes:
 def loss_map(profile: Profile) -> bytes:
     """Each county's expected loss."""
     values = profile.summary["expected_loss_usd"].to_numpy()
-    legend = legend_for("expected_loss_usd", values, Theme("Expected loss a year", quantity=wording.DOLLARS))
+    legend = legend_for("expected_loss_usd", values, ProfiledCounties.field("expected_loss_usd"))
     counties = Features("Lost electric service", profile.area.shapes, legend, legend.classify(values))
     return map_png([counties], extent=profile.area.shapes)

@@ -6,17 +6,17 @@ import math
 
 import pandas as pd
 
+from icegis import wording
 from icegis.analysis.profile import figures, phrases
-from icegis.analysis.profile.dates import period
 from icegis.analysis.profile.outlook import ICE_STEPS_IN, RETURN_YEARS, rate_field
-from icegis.analysis.profile.phrases import capital, money, once_in, years
+from icegis.analysis.profile.phrases import money, once_in
 from icegis.analysis.profile.study import SHORTEST_RECORD_YEARS, Profile
 from icegis.io.formats.document import Document
 from icegis.io.history.entries import PastStorm
-from icegis.maps import wording
 from icegis.models import spia
 from icegis.models.hazard_classes import FLAT_TO_RADIAL
 from icegis.phrases import listing
+from icegis.wording import capital, period, years
 
 #: Counties whose storm rates are within this factor of one another count as alike.
 ALIKE = 1.25
@@ -235,7 +235,7 @@ def probability(document: Document, profile: Profile) -> None:
     mean = outlook.area
     document.paragraph(
         f"{phrases.likelihood(profile)}{_rank(outlook.share_below)} The chance of at least one "
-        f"in the {PLAN_YEARS} years of a plan is {phrases.chance_within(mean['t3plus'], PLAN_YEARS)}. These are "
+        f"in the {PLAN_YEARS} years of a plan is {wording.chance_within(mean['t3plus'], PLAN_YEARS)}. These are "
         "long-run averages from a model of the ice climate, and storms can come in successive winters."
     )
     probability_table(document, profile)
@@ -265,7 +265,7 @@ def probability_table(document: Document, profile: Profile) -> None:
     places = {capital(profile.area.name.removeprefix("the ")): outlook.area} | outlook.others
     rows = [["Storm", "Chance each year here", *(f"Years between storms: {name}" for name in places)]]
     rows += [
-        [words, phrases.chance_within(outlook.area[field]), *(years(mean[field]) for mean in places.values())]
+        [words, wording.chance_within(outlook.area[field]), *(years(mean[field]) for mean in places.values())]
         for field, words in kinds.items()
         if not math.isnan(outlook.area[field])
     ]

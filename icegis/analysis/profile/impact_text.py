@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from icegis import wording
 from icegis.analysis.profile import figures, phrases
 from icegis.analysis.profile.assets import Inventory
-from icegis.analysis.profile.phrases import capital, chance, count, miles, money, rounded, years
+from icegis.analysis.profile.phrases import miles, money
 from icegis.analysis.profile.planning_area import POPULATION_YEAR
 from icegis.analysis.profile.study import Profile
 from icegis.io import catalog
 from icegis.io.formats.document import Document
-from icegis.maps import wording
 from icegis.models import outages
 from icegis.phrases import listing
+from icegis.wording import capital, chance, count, rounded, years
 
 OUTAGE_DAYS = (1, 3, 7)
 
@@ -72,7 +73,7 @@ def _people(document: Document, profile: Profile) -> None:
     rows = [("Outage caused by ice", "Chance each year", "Chance in 30 years", "Share of outages that last so long")]
     for days in OUTAGE_DAYS:
         yearly = float(outages.outages_per_year(rate, days))
-        odds = (phrases.chance_within(yearly), phrases.chance_within(yearly, 30))
+        odds = (wording.chance_within(yearly), wording.chance_within(yearly, 30))
         rows.append((f"Longer than {count(days, 'day')}", *odds, chance(float(outages.still_out(days)))))
     document.table(rows, (1.3, 1, 1, 1.5), header=True, right=(1, 2, 3), caption="Chance that a household loses power")
     document.paragraph(
@@ -188,7 +189,7 @@ def losses(document: Document, profile: Profile) -> None:
         ("B. Hours without power in a damaging storm, averaged over all residents", f"{hours:.1f}"),
         (
             f"C. Value of one person's day without power, in {outlook.dollar_year} dollars",
-            f"${outlook.person_day_usd:,.0f}",
+            wording.dollars(outlook.person_day_usd),
         ),
         ("D. Loss when a damaging storm strikes them all: A × B ÷ 24 × C", money(per_storm, 3)),
         ("E. Damaging storms a year, where the average resident lives", rounded(rate, 3)),
@@ -278,4 +279,4 @@ def _county_table(document: Document, profile: Profile) -> None:
 
 
 def _with_total(column: pd.Series) -> list[str]:
-    return [phrases.UNKNOWN if pd.isna(value) else f"{value:,.0f}" for value in (*column, column.sum())]
+    return [wording.UNKNOWN if pd.isna(value) else f"{value:,.0f}" for value in (*column, column.sum())]

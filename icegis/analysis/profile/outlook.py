@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from icegis import journal, units
+from icegis import journal, units, wording
 from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.climate.sites import climate_at
 from icegis.analysis.profile.planning_area import POPULATION_YEAR, PlanningArea
@@ -83,8 +83,9 @@ def estimate(area: PlanningArea, hazard: HazardOptions, person_day_usd: float | 
         person_day_usd = round(dollars.SERVICE_DAY_USD["electric"] * consumer_prices.factor(dollars.SERVICE_YEAR))
         journal.assume(
             "person_day",
-            f"A person's day without power is valued at ${person_day_usd:,.0f} in {year} dollars: FEMA's "
-            f"${dollars.SERVICE_DAY_USD['electric']:.0f} of {dollars.SERVICE_YEAR}, raised by consumer prices.",
+            f"A person's day without power is valued at {wording.dollars(person_day_usd)} in {year} dollars: FEMA's "
+            f"{wording.dollars(dollars.SERVICE_DAY_USD['electric'])} of {dollars.SERVICE_YEAR}, raised by "
+            "consumer prices.",
             advice="Give --person-day-usd to use another value.",
         )
     journal.assume("county_population", f"Population is the Census Bureau's estimate for {POPULATION_YEAR}.")

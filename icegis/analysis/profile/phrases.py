@@ -3,79 +3,31 @@
 from __future__ import annotations
 
 import math
+import sys
 
-from icegis.analysis.profile.dates import period
+from icegis import scales, wording
 from icegis.analysis.profile.study import Profile
-from icegis.maps import wording
-from icegis.models import spia
 from icegis.phrases import listing
-
-#: The records behind the climate are decades long, so rarer events than this get no figure.
-LONGEST_YEARS = 1000
-UNKNOWN = "unknown"
-
-
-def rounded(value: float, digits: int = 2) -> str:
-    """A number to so many significant figures: `22,000`."""
-    return wording.number(float(f"{value:.{digits}g}"), digits)
+from icegis.wording import RAREST_YEARS, capital, chance_within, count, how_often_between, period
 
 
 def money(usd: float, digits: int = 2) -> str:
-    """`$630,000` or `$1.2 million`."""
-    if math.isnan(usd):
-        return UNKNOWN
-    usd = float(f"{usd:.{digits}g}")
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if usd >= size:
-            return f"${rounded(usd / size, digits)} {word}"
-    return f"${usd:,.0f}"
-
-
-def years(rate: float) -> str:
-    """The mean years between events: `16`, or `over 1,000`."""
-    if math.isnan(rate):
-        return UNKNOWN
-    return f"over {LONGEST_YEARS:,}" if rate * LONGEST_YEARS < 1 else rounded(1 / rate)
+    """Dollars as roughly as a plan gives them."""
+    return wording.dollars(usd, digits)
 
 
 def once_in(rate: float) -> str:
     """`about once in 16 years`."""
-    if rate * LONGEST_YEARS < 1:
-        return f"less than once in {LONGEST_YEARS:,} years"
-    return f"about {wording.how_often(rate)}"
+    return wording.how_often(max(rate, sys.float_info.min), about=True)
 
 
-def chance(share: float) -> str:
-    """`6.1%`, or `under 0.1%`."""
-    if math.isnan(share):
-        return UNKNOWN
-    return "under 0.1%" if share < 0.001 else "over 99%" if share > 0.99 else f"{rounded(100 * share)}%"
-
-
-def chance_within(rate: float, span_years: float = 1) -> str:
-    """The chance of at least one event in so many years."""
-    return chance(-math.expm1(-rate * span_years))
-
-
-def ice(mm: float) -> str:
-    """`0.62 in`. The climate says nothing of storms under 0.10 in."""
-    return "under 0.10 in" if mm <= spia.ICE_EDGES_MM[0] else wording.ICE.text(mm)
+ice = scales.RETURN_LEVEL.quantity.text
 
 
 def miles(km: float) -> str:
     """`412 miles`."""
     shown = wording.LENGTH.bare(km)
     return f"{shown} mile{'s' * (shown != '1')}"
-
-
-def count(number: int, one: str, many: str = "") -> str:
-    """`1 storm` or `7 storms`."""
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
-def capital(text: str) -> str:
-    """Text with its first letter raised and the rest left alone."""
-    return text[:1].upper() + text[1:]
 
 
 def likelihood(profile: Profile) -> str:
@@ -85,12 +37,12 @@ def likelihood(profile: Profile) -> str:
         f"At {'any one' if len(profile.area.counties) == 1 else 'an average'} place in {profile.area.name}, a damaging "
         f"ice storm (SPIA level 3 or worse) is expected {once_in(mean['t3plus'])}"
     )
-    if mean["t3plus"] * LONGEST_YEARS < 1:
+    if mean["t3plus"] * RAREST_YEARS < 1:
         return f"{text}."
     text += f", a chance of {chance_within(mean['t3plus'])} each year."
     if math.isnan(mean["t3plus_low"]):
         return text
-    return f"{text} The 90% range is once in {years(mean['t3plus_high'])} to {years(mean['t3plus_low'])} years."
+    return f"{text} The 90% range is {how_often_between(mean['t3plus_low'], mean['t3plus_high'])}."
 
 
 def past(profile: Profile) -> str:

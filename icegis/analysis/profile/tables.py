@@ -1,6 +1,8 @@
 """The tables that `profile` reads and writes."""
 
-from icegis.schema import Column, Result, Table
+from icegis import scales
+from icegis.io.climate.tables import LikelihoodBands
+from icegis.schema import Column, Ranking, Result, Table
 
 
 class CriticalFacilities(Table):
@@ -16,56 +18,98 @@ class CriticalFacilities(Table):
 class ProfiledCounties(Table):
     """The area's counties. Each field of the climate is the mean over the county."""
 
-    fips = Result("The county's five-digit code.")
-    name = Result("Its full name.")
-    population = Result("Its population in 2019.")
-    storms = Result("Storms in its history. Blank if no history was given.")
-    basis = Result("What its ice climate rests on, as in `spia`.")
-    t3plus = Result("Storms a year of SPIA level 3 or worse.")
-    t3plus_low = Result("Low end of the 90% range of t3plus.")
-    t3plus_high = Result("High end of that range.")
-    ice_25yr_mm = Result("Radial ice reached on average once in 25 years.")
-    ice_50yr_mm = Result("The same for 50 years.")
-    ice_100yr_mm = Result("The same for 100 years.")
-    annual_outage_h = Result("Hours without power in an average year, for the average customer.")
-    expected_loss_usd = Result("The value of the residents' lost electric service in an average year.")
-    expected_loss_low_usd = Result("Low end of its 90% range.")
-    expected_loss_high_usd = Result("High end of that range.")
-    dollar_year = Result("The year of those dollars.")
-    facilities = Result("Facilities in it. Blank if none were given.")
-    overhead_km = Result("Length of overhead line in it. Blank if no lines were given.")
+    headline = "Ice-storm hazard profile"
+    subject = "In each county"
+    is_ground = True
+    drawn_by = ("expected_loss_usd",)
+    rankings = (
+        Ranking(
+            "Counties by expected loss",
+            ("expected_loss_usd",),
+            ("population", "storms", "t3plus", "ice_50yr_mm", "expected_loss_usd"),
+        ),
+    )
+
+    fips = Result("FIPS code", "The county's five-digit code.")
+    name = Result("Name", "Its full name.")
+    population = Result("Population", "Its population in 2019.")
+    storms = Result("Storms", "Storms in its history. Blank if no history was given.")
+    basis = Result("Basis", "What its ice climate rests on, as in `spia`.")
+    t3plus = LikelihoodBands.t3plus.but("Storms a year of SPIA level 3 or worse.")
+    t3plus_low = LikelihoodBands.t3plus_low.but("Low end of the 90% range of t3plus.")
+    t3plus_high = LikelihoodBands.t3plus_high.but("High end of that range.")
+    ice_25yr_mm = LikelihoodBands.ice_25yr_mm.but("Radial ice reached on average once in 25 years.")
+    ice_50yr_mm = LikelihoodBands.ice_50yr_mm.but("The same for 50 years.")
+    ice_100yr_mm = LikelihoodBands.ice_100yr_mm.but("The same for 100 years.")
+    annual_outage_h = Result(
+        "Expected time without power a year",
+        "Hours without power in an average year, for the average customer.",
+        scales.YEARLY_HOURS,
+        heading="Hours out a year",
+    )
+    expected_loss_usd = Result(
+        "Expected loss a year", "The value of the residents' lost electric service in an average year.", scales.LOSS
+    )
+    expected_loss_low_usd = Result("Expected loss a year, low estimate", "Low end of its 90% range.", scales.LOSS)
+    expected_loss_high_usd = Result("Expected loss a year, high estimate", "High end of that range.", scales.LOSS)
+    dollar_year = Result("Dollar year", "The year of those dollars.", scales.VERBATIM)
+    facilities = Result("Facilities", "Facilities in it. Blank if none were given.")
+    overhead_km = Result("Overhead line", "Length of overhead line in it. Blank if no lines were given.")
 
 
 class PastStorms(Table):
     """The storms of the area, one a row."""
 
-    date = Result("The first day: NOAA's if it recorded the storm, else that of FEMA's incident period.")
-    end_date = Result("The last day.")
-    kind = Result("`ice storm`, or `winter storm` for a declaration that does not mention ice.")
-    declarations = Result("The federal declarations whose incident period it falls in.")
-    episodes = Result("Its episode numbers in Storm Events.")
-    county_count = Result("How many of the area's counties the sources name.")
-    counties = Result("Their names.")
-    deaths = Result("Direct and indirect deaths. Blank without a Storm Events record.")
-    injuries = Result("Direct and indirect injuries.")
-    damage_usd = Result("Reported property and crop damage, in dollars of the time. Blank if none was reported.")
-    damage_today_usd = Result("The same in dollars of the latest year of the price index.")
-    wider_zone = Result("Whether those losses include a forecast zone that extends outside the area.")
-    account = Result("Sentences from NOAA's narrative.")
+    date = Result("Date", "The first day: NOAA's if it recorded the storm, else that of FEMA's incident period.")
+    end_date = Result("Last day", "The last day.")
+    kind = Result("Kind", "`ice storm`, or `winter storm` for a declaration that does not mention ice.")
+    declarations = Result("Federal declarations", "The federal declarations whose incident period it falls in.")
+    episodes = Result("NOAA episodes", "Its episode numbers in Storm Events.")
+    county_count = Result("Number of counties", "How many of the area's counties the sources name.")
+    counties = Result("Counties", "Their names.")
+    deaths = Result("Deaths", "Direct and indirect deaths. Blank without a Storm Events record.")
+    injuries = Result("Injuries", "Direct and indirect injuries.")
+    damage_usd = Result(
+        "Damage", "Reported property and crop damage, in dollars of the time. Blank if none was reported."
+    )
+    damage_today_usd = Result("Damage in today's dollars", "The same in dollars of the latest year of the price index.")
+    wider_zone = Result(
+        "Includes a wider zone",
+        "Whether those losses include a forecast zone that extends outside the area.",
+        scales.YES_OR_NO,
+    )
+    account = Result("Account", "Sentences from NOAA's narrative.")
 
 
 class ProfiledFacilities(Table):
     """The facilities in the area, with your own fields."""
 
-    in_county = Result("The county that holds it.")
-    t3plus = Result("Storms a year of SPIA level 3 or worse there.")
-    p_outage_1day = Result("The yearly chance that ice cuts its supply for over a day.")
-    p_beyond_backup = Result("The yearly chance of an outage longer than its backup. Blank if that is unknown.")
+    subject = "At each facility"
+    drawn_by = ("p_outage_1day",)
+
+    in_county = Result("County", "The county that holds it.")
+    t3plus = LikelihoodBands.t3plus.but("Storms a year of SPIA level 3 or worse there.")
+    p_outage_1day = Result(
+        "Yearly chance of an outage over 1 day",
+        "The yearly chance that ice cuts its supply for over a day.",
+        scales.OUTAGE_CHANCE,
+        heading="Yearly chance of over a day out",
+    )
+    p_beyond_backup = Result(
+        "Yearly chance of outlasting the backup",
+        "The yearly chance of an outage longer than its backup. Blank if that is unknown.",
+        scales.OUTAGE_CHANCE,
+    )
 
 
 class ProfiledLines(Table):
     """The parts of the lines that lie in the area, with your own fields."""
 
-    inside_km = Result("Length in the area.")
-    is_buried = Result("Whether it is under ground, and so takes no ice.")
-    ice_50yr_mm = Result("Radial ice reached on average once in 50 years, at the middle of that part.")
+    subject = "Along each line"
+    drawn_by = ("ice_50yr_mm",)
+
+    inside_km = Result("Length in the area", "Length in the area.")
+    is_buried = Result("Buried", "Whether it is under ground, and so takes no ice.", scales.YES_OR_NO)
+    ice_50yr_mm = LikelihoodBands.ice_50yr_mm.but(
+        "Radial ice reached on average once in 50 years, at the middle of that part."
+    )

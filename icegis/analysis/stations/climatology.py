@@ -15,10 +15,10 @@ from icegis.analysis.stations.hours import winter_of
 from icegis.analysis.stations.station import Station
 from icegis.analysis.stations.winters import has_empty_end, winter_table
 from icegis.io.stations.options import RecordRules
-from icegis.maps.wording import ICE, how_often, number
 from icegis.models import ice_climatology, spia, storm_statistics
 from icegis.models.ice_climatology import UNKNOWN, Estimate
 from icegis.phrases import some_of
+from icegis.wording import ICE, how_often, number
 
 FURTHEST_EXTRAPOLATION = 3
 """A return period of more than this many record lengths is warned of."""

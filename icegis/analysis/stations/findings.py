@@ -8,8 +8,8 @@ from icegis import journal
 from icegis.analysis.stations.gauge import usual_rates
 from icegis.analysis.stations.station import Station
 from icegis.io.stations.weather_codes import Intensity
-from icegis.maps.wording import ICE
 from icegis.phrases import some_of
+from icegis.wording import ICE, day, utc_span
 
 MINOR_SHARE = 0.1
 """Cold precipitation of no known kind earns a caution when there is more of it than this share of the freezing rain."""
@@ -21,8 +21,7 @@ def of_records(stations: list[Station]) -> None:
     """Say what the records cover and what they lack."""
     times = pd.concat(station.hours["time"] for station in stations)
     journal.note(
-        f"{some_of(station.id for station in stations)}: {len(times):,} hours, from {times.min():%Y-%m-%d %H:%M} to "
-        f"{times.max():%Y-%m-%d %H:%M} UTC."
+        f"{some_of(station.id for station in stations)}: {len(times):,} hours, {utc_span(times.min(), times.max())}."
     )
     gaps = {}
     for station in stations:
@@ -129,7 +128,7 @@ def of_events(events: pd.DataFrame, stations: list[Station]) -> None:
         worst = events.loc[events["radial_ice_mm"].idxmax()]
         sensor = worst["measured_radial_mm"]
         journal.finding(
-            f"The heaviest began on {worst['start_utc']:%Y-%m-%d} at {worst['name']}: "
+            f"The heaviest began on {day(worst['start_utc'])} at {worst['name']}: "
             f"{ICE.text(worst['jones_radial_mm'])} of radial ice by Jones and {ICE.text(worst['fram_radial_mm'])} by "
             f"FRAM{', from estimated rain' if worst['estimated'] else ''}"
             f"{f', against {ICE.text(sensor)} from the sensor' if pd.notna(sensor) else ''}."

@@ -15,13 +15,13 @@ from icegis import journal
 from icegis.analysis.storms.climate import StormRequest, grown, place_climate
 from icegis.analysis.storms.ice_climate import IceMap, tie
 from icegis.errors import LimitError
-from icegis.maps.wording import ICE, LENGTH, WIND, how_often, number
 from icegis.models.grid.sampling import latin_hypercube
 from icegis.models.storms import EARTH_RADIUS_KM, PRESETS, StormClimate, Storms, unit_vectors
 from icegis.models.storms.climate import PLACE
 from icegis.models.storms.recurrence import LocalIce, TiedClimate, rain_factor
 from icegis.models.storms.tracks import KMH_PER_MS
 from icegis.spatial.grid import LONLAT, Grid
+from icegis.wording import ICE, LENGTH, WIND, how_often, number
 
 MAX_TRACK_POINTS = 5_000_000
 """Storms times hours."""

@@ -1,6 +1,9 @@
 """The tables that describe an ice climate: those that users give, and the fields that tools write."""
 
-from icegis.schema import Column, Result, Table
+from typing import ClassVar
+
+from icegis import scales
+from icegis.schema import Column, Ranking, Result, Table
 
 MAX_STORMS_PER_YEAR = 50.0
 MAX_ICE_MM = 200.0
@@ -47,58 +50,113 @@ class IceRegions(StormRates):
 class LikelihoodBands(Table):
     """How often ice storms of each SPIA level come, and how thick the ice of a rare storm is."""
 
-    t3 = Result("Storms a year of level 3.")
-    t4 = Result("Storms a year of level 4.")
-    t5 = Result("Storms a year of level 5.")
-    t3plus = Result("Storms a year of level 3 or worse.")
-    t3plus_low = Result("Low end of the 90% range of t3plus. The paper's climate has no range.")
-    t3plus_high = Result("High end of that range.")
-    ice_25yr_mm = Result("Radial ice reached on average once in 25 years. Under 0.10 in it means only that.")
-    ice_50yr_mm = Result("The same for 50 years.")
-    ice_100yr_mm = Result("The same for 100 years.")
+    headline = "Likelihood of damaging ice storms"
+    drawn_by: ClassVar[tuple[str, ...]] = ("t3plus",)
+
+    t3 = Result("Storms of SPIA level 3", "Storms a year of level 3.", scales.HOW_OFTEN)
+    t4 = Result("Storms of SPIA level 4", "Storms a year of level 4.", scales.HOW_OFTEN, heading="SPIA 4")
+    t5 = Result("Storms of SPIA level 5", "Storms a year of level 5.", scales.HOW_OFTEN, heading="SPIA 5")
+    t3plus = Result(
+        "How often a damaging ice storm comes",
+        "Storms a year of level 3 or worse.",
+        scales.HOW_OFTEN,
+        heading="Damaging ice storm",
+        ends=("t3plus_low", "t3plus_high"),
+    )
+    t3plus_low = Result(
+        "Damaging ice storms, low estimate",
+        "Low end of the 90% range of t3plus. The paper's climate has no range.",
+        scales.HOW_OFTEN,
+    )
+    t3plus_high = Result("Damaging ice storms, high estimate", "High end of that range.", scales.HOW_OFTEN)
+    ice_25yr_mm = Result(
+        "Radial ice reached once in 25 years",
+        "Radial ice reached on average once in 25 years. Under 0.10 in it means only that.",
+        scales.RETURN_LEVEL,
+        heading="25-year ice",
+    )
+    ice_50yr_mm = Result(
+        "Radial ice reached once in 50 years", "The same for 50 years.", scales.RETURN_LEVEL, heading="50-year ice"
+    )
+    ice_100yr_mm = Result(
+        "Radial ice reached once in 100 years", "The same for 100 years.", scales.RETURN_LEVEL, heading="100-year ice"
+    )
 
 
 class ClimateFields(LikelihoodBands):
     """The ice climate of a place."""
 
-    region = Result("The state, region or station whose climate applies.")
+    region = Result("Region", "The state, region or station whose climate applies.")
     basis = Result(
+        "Basis",
         "What the ice rests on: `measured` near the stations of the observed climate and `carried over` elsewhere; "
-        "`stations` or `grid` from a climatology; `published` or `borrowed` in the paper's climate; or `user`."
+        "`stations` or `grid` from a climatology; `published` or `borrowed` in the paper's climate; or `user`.",
     )
-    storms_per_year = Result("Ice storms a year: those of 0.10 in or more, or the paper's damaging storms.")
-    ice_mean_mm = Result("Mean radial ice of one storm.")
-    ice_p75_mm = Result("75th percentile of the radial ice of one storm.")
-    wind_mean_ms = Result("Mean winter wind at 50 m. A climatology, which has its storms' own wind, leaves it blank.")
+    storms_per_year = Result(
+        "Ice storms a year",
+        "Ice storms a year: those of 0.10 in or more, or the paper's damaging storms.",
+        scales.STORM_RATE,
+    )
+    ice_mean_mm = Result("Mean radial ice in a storm", "Mean radial ice of one storm.", scales.ICE)
+    ice_p75_mm = Result(
+        "75th percentile of a storm's radial ice",
+        "75th percentile of the radial ice of one storm.",
+        scales.ICE,
+        heading="75th percentile",
+    )
+    wind_mean_ms = Result(
+        "Mean winter wind at 50 m",
+        "Mean winter wind at 50 m. A climatology, which has its storms' own wind, leaves it blank.",
+        scales.WIND,
+    )
 
 
 class CountyLikelihood(ClimateFields):
     """Counties, each with the mean of every field over its area."""
 
-    fips = Result("The county's five-digit code.")
-    name = Result("Its name.")
-    state = Result("Its state's postal code.")
-    population = Result("Its population in 2019.")
-    return_period_years = Result("Mean years between storms of level 3 or worse.")
-    known_share = Result("The share of the county where the climate is known.")
+    subject = "In each county"
+    is_ground = True
+    rankings = (Ranking("Counties where storms are likeliest", ("t3plus",), ("state", "t3plus", "t4", "t5", "basis")),)
+
+    fips = Result("FIPS code", "The county's five-digit code.")
+    name = Result("Name", "Its name.")
+    state = Result("State", "Its state's postal code.")
+    population = Result("Population", "Its population in 2019.")
+    return_period_years = Result(
+        "Years between damaging ice storms", "Mean years between storms of level 3 or worse.", scales.RETURN_PERIOD
+    )
+    known_share = Result(
+        "Share with a known climate", "The share of the county where the climate is known.", scales.SHARE
+    )
 
 
 class FittedClimate(Table):
     """A local ice climate, as the climate option takes it."""
 
-    storms_per_year = Result("Storms a year that leave min_ice_mm or more.")
-    t3 = Result("Storms a year of SPIA level 3, by the fitted distributions.")
-    t4 = Result("The same for level 4.")
-    t5 = Result("The same for level 5.")
-    t3plus = Result("The same for level 3 or worse.")
-    mean_mm = Result("Mean radial ice of a storm.")
-    sd_mm = Result("Its standard deviation.")
-    storm_wind_ms = Result("Mean of the highest 10 m wind in a storm with the mean ice.")
-    storm_wind_sd_ms = Result("Standard deviation of that wind among storms with equal ice.")
-    storm_wind_rise_ms = Result("How much that wind rises when the ice doubles.")
-    storms = Result("The storms counted.")
-    record_years = Result("The length of the record.")
-    min_ice_mm = Result("The least radial ice that counted as a storm.")
+    headline = "Ice-storm climate from weather records"
+    drawn_by: ClassVar[tuple[str, ...]] = ("t3plus", "storms_per_year")
+
+    storms_per_year = Result("Ice storms a year", "Storms a year that leave min_ice_mm or more.", scales.STORM_RATE)
+    t3 = LikelihoodBands.t3.but("Storms a year of SPIA level 3, by the fitted distributions.")
+    t4 = LikelihoodBands.t4.but("The same for level 4.")
+    t5 = LikelihoodBands.t5.but("The same for level 5.")
+    t3plus = LikelihoodBands.t3plus.but("The same for level 3 or worse.")
+    mean_mm = Result("Mean radial ice in a storm", "Mean radial ice of a storm.", scales.ICE)
+    sd_mm = Result("Standard deviation of a storm's radial ice", "Its standard deviation.")
+    storm_wind_ms = Result(
+        "Highest wind in an average ice storm",
+        "Mean of the highest 10 m wind in a storm with the mean ice.",
+        scales.WIND,
+    )
+    storm_wind_sd_ms = Result(
+        "Standard deviation of the storm wind", "Standard deviation of that wind among storms with equal ice."
+    )
+    storm_wind_rise_ms = Result(
+        "Rise of the wind when the ice doubles", "How much that wind rises when the ice doubles."
+    )
+    storms = Result("Storms", "The storms counted.")
+    record_years = Result("Years of record", "The length of the record.")
+    min_ice_mm = Result("Least ice that counted", "The least radial ice that counted as a storm.")
 
 
 class Climatology(Table):

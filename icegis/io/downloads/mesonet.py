@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.errors import InputError, LimitError
 from icegis.io import catalog
 from icegis.io.downloads import client
@@ -138,7 +138,7 @@ def _is_near(area: shapely.Geometry, geometries: np.ndarray) -> np.ndarray:
 
 
 def _during(period: Period) -> str:
-    return f"from {period[0]:%Y-%m-%d %H:%M} to {period[1]:%Y-%m-%d %H:%M} UTC"
+    return wording.utc_span(*period)
 
 
 def airport_records(area: shapely.Geometry, period: Period, *, refresh: bool = False) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,15 @@ import xarray as xr
 from icegis.errors import InputError
 from icegis.io.files import records, sources
 from icegis.io.formats import columns, raster_axes, rasters, vectors
+from icegis.schema import Declared, Result, Table
 from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
 _NOT_DATA = (".png", ".pdf", ".svg", ".html", ".htm", ".docx", ".qml", ".qgs", ".qgz")
 _PEAK_OF = "peak_of"
+
+
+def _undeclared(tool: str, layer: str) -> type[Table]:
+    return Table
 
 
 @dataclass
@@ -29,12 +34,14 @@ class Output:
         record: Its provenance; empty for data that icegis did not make.
         parts: The source of each layer by the tool's own name for it, the main one first. A raster is one part.
         input_crs: The CRS of a source that states none.
+        declared: Where the declarations of its layers are found.
     """
 
     label: str
     record: dict[str, Any]
     parts: dict[str, Any]
     input_crs: Any = None
+    declared: Declared = _undeclared
     _frames: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
@@ -56,6 +63,19 @@ class Output:
     def is_raster(self) -> bool:
         """Whether it is a raster or a stack of them."""
         return rasters.is_raster(self.parts[self.main])
+
+    @property
+    def headline(self) -> str:
+        """What its tool calls it. Empty for data from elsewhere."""
+        return self.table(self.record.get("main_layer", self.main)).headline if self.record else ""
+
+    def table(self, name: str) -> type[Table]:
+        """The declaration of one layer, or of a raster's bands."""
+        return self.declared(self.tool, "bands" if self.is_raster else name)
+
+    def result(self, name: str, column: str) -> Result:
+        """The declaration of a layer's column, which may be another tool's result or the user's own."""
+        return self.table(name).result(column) or self.declared("", "").field(column.lower())
 
     def frame(self, name: str) -> pd.DataFrame:
         """One layer or table."""
@@ -80,9 +100,9 @@ class Output:
         return list(map(str, rasters.read_raster(source, input_crs=self.input_crs, bounds=(0, 0, 1, 1)).data_vars))
 
 
-def read_results(given: Sequence[Any], input_crs: Any = None) -> list[Output]:
+def read_results(given: Sequence[Any], input_crs: Any = None, declared: Declared = _undeclared) -> list[Output]:
     """The results in these files and objects, in order. A GeoPackage may hold those of several runs."""
-    return [result for source in given for result in _results_in(source, input_crs)]
+    return [replace(result, declared=declared) for source in given for result in _results_in(source, input_crs)]
 
 
 def _results_in(source: Any, input_crs: Any) -> list[Output]:

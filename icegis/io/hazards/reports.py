@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from icegis import journal, times
+from icegis import journal, times, wording
 from icegis.errors import InputError
 from icegis.io.files import records
 from icegis.io.formats import columns, vectors
@@ -137,7 +137,7 @@ def _times(frame: pd.DataFrame) -> pd.Series:
 
 
 def _period(moments: pd.Series) -> str:
-    return f"from {moments.min():%Y-%m-%d %H:%M} to {moments.max():%Y-%m-%d %H:%M} UTC"
+    return wording.utc_span(moments.min(), moments.max())
 
 
 def _nws_radial_mm(frame: pd.DataFrame, reading: IceReading) -> Floats:

@@ -1,5 +1,6 @@
 """The columns of storm reports and of footprint layers. A column of ice is found by its words, in `thickness`."""
 
+from icegis import scales
 from icegis.schema import Column, Result, Table
 
 
@@ -24,10 +25,13 @@ class Reports(Table):
 class ReportSites(Table):
     """The sites that reported ice, one a row."""
 
-    site = Result("The name of the site.")
-    reports = Result("The number of reports from it.")
-    radial_ice_mm = Result("The greatest of them, as radial ice. A trace is 0.")
-    date = Result("The day (UTC) of that report, if it has one.")
+    subject = "At each reporting site"
+    drawn_by = ("radial_ice_mm",)
+
+    site = Result("Site", "The name of the site.")
+    reports = Result("Reports", "The number of reports from it.")
+    radial_ice_mm = Result("Radial ice", "The greatest of them, as radial ice. A trace is 0.", scales.ICE_FIELD)
+    date = Result("Date", "The day (UTC) of that report, if it has one.")
 
 
 class Footprints(Table):

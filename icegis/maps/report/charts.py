@@ -11,15 +11,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from icegis import units
+from icegis import palettes, units, wording
 from icegis.io.files.results import Output, name_column
 from icegis.io.formats import columns
-from icegis.maps import grid_charts, palettes, wording
+from icegis.maps import grid_charts
 from icegis.maps.figures import chart, house_style, shorten
 from icegis.maps.legends import Legend, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
-from icegis.maps.themes import Theme, own_fields, theme_for
 from icegis.models import hazard_classes, spia
+from icegis.schema import Result
 
 Charts = dict[str, Figure]
 """Each figure under a description that holds its numbers."""
@@ -53,7 +53,7 @@ def _footprint(result: Output) -> Charts:
     frame = _metric(result, result.main)
     if "storm" in frame and frame["storm"].nunique() > 1:
         return {}
-    return _by_class("Area", "footprint", frame, "area_km2", wording.AREA)
+    return _by_class("Area", result, frame, "area_km2", wording.AREA)
 
 
 def _exposure(result: Output) -> Charts:
@@ -61,7 +61,7 @@ def _exposure(result: Output) -> Charts:
     if (layer := next((name for name in ("assets", "summary") if name in result.parts), None)) is None:
         return {}
     frame = _metric(result, layer)
-    frame = frame[own_fields(layer, frame.columns)]
+    frame = frame[result.table(layer).own(frame.columns)]
     edges_in = result.record.get("parameters", {}).get("classes_in") or spia.ICE_EDGES_IN
     by_field = {
         "ice_max_mm": hazard_classes.ice_classes(edges_in),
@@ -72,7 +72,9 @@ def _exposure(result: Output) -> Charts:
     for unit, (what, quantity) in _SIZES.items():
         for field, classes in by_field.items():
             if (totals := _totals(frame, field, classes, unit)) is not None:
-                charts |= _class_chart(what, legend_for(field, [], _theme_of(field, classes)), totals, quantity)
+                charts |= _class_chart(
+                    what, legend_for(field, [], _in_classes(result.result(layer, field), classes)), totals, quantity
+                )
                 break
     return charts
 
@@ -87,24 +89,23 @@ def _totals(frame: pd.DataFrame, field: str, classes: hazard_classes.Classes, un
     return None
 
 
-def _theme_of(field: str, classes: hazard_classes.Classes) -> Theme:
-    theme = theme_for(field)
-    if theme.names:
-        return theme
-    title = "Radial ice" if field == "ice_max_mm" else theme.title
-    return replace(theme, title=title, edges=classes.edges, nothing=f"Under {theme.quantity.text(classes.edges[0])}")
+def _in_classes(result: Result, classes: hazard_classes.Classes) -> Result:
+    if result.name == "spia_max":
+        return result
+    title = "Radial ice" if result.name == "ice_max_mm" else result.title
+    return replace(result, title=title, scale=result.scale.with_edges(classes.edges))
 
 
 def _risk(result: Output) -> Charts:
-    return _by_class("Number of facilities", "risk", _metric(result, result.main).assign(one=1), "one", wording.NUMBER)
+    return _by_class("Number of facilities", result, _metric(result, result.main).assign(one=1), "one", wording.NUMBER)
 
 
-def _by_class(what: str, layer: str, frame: pd.DataFrame, amount: str, quantity: wording.Quantity) -> Charts:
+def _by_class(what: str, result: Output, frame: pd.DataFrame, amount: str, quantity: wording.Quantity) -> Charts:
     """Total `amount` in each class of the map's legend, in the map's colours."""
-    field = drawn_field(layer, frame)
+    field = drawn_field(result.table(result.main), frame)
     if field is None:
         return {}
-    legend = layer_legend(frame, field)
+    legend = layer_legend(frame, field, result.result(result.main, field))
     positions = legend.classify(numeric(frame[field]))
     totals = np.bincount(positions + 1, np.nan_to_num(numeric(frame[amount])), len(legend.classes) + 1)
     return _class_chart(what, legend, totals, quantity)

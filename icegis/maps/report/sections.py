@@ -14,7 +14,7 @@ from icegis.io import catalog
 from icegis.io.files import records, sources
 from icegis.io.files.results import Output
 from icegis.io.places import names
-from icegis.maps import captions, compose, themes
+from icegis.maps import captions, compose
 from icegis.maps.layers import MapLayer, main_extent
 from icegis.phrases import listing
 
@@ -85,7 +85,7 @@ def banner(caveats: Sequence[Caveat]) -> str:
 
 
 def _heading(result: Output, layers: Sequence[MapLayer]) -> str:
-    if result.tool in themes.HEADLINES:
+    if result.headline:
         return captions.headline(result)
     return next((layer.legend.title for layer in layers if layer.legend), "Other data")
 

@@ -14,6 +14,7 @@ from icegis.errors import OutputError
 from icegis.io.files import atomic, records, sources
 from icegis.io.formats import matching
 from icegis.schema import Table
+from icegis.tools import registry
 from icegis.tools.framework.parameter import Parameter
 
 if TYPE_CHECKING:
@@ -224,7 +225,7 @@ class Destination:
                     self._writes.stored_name(name, self._layer, main),
                     frame,
                     stamped[name],
-                    styles.layer_qml(name, frame, stamped[name]),
+                    styles.layer_qml(name, frame, registry.table, stamped[name]),
                 )
                 for name, frame in frames.items()
             ]
@@ -261,7 +262,7 @@ class Destination:
                 self.path,
                 windowed,
                 self.record,
-                lambda ranges: styles.raster_qml(ranges, self.record()),
+                lambda ranges: styles.raster_qml(ranges, registry.table(self._run.tool, "bands"), self.record()),
                 overwrite=self.overwrite,
             )
             if not self._returns:

@@ -6,8 +6,6 @@ cool colours and what it does to assets in warm ones, so that the two can be rea
 
 from __future__ import annotations
 
-import numpy as np
-
 Ramp = tuple[str, ...]
 
 ICE: Ramp = ("#b7d9ee", "#8dbbe3", "#7b98d5", "#7a71bd", "#70459c", "#471663")
@@ -54,6 +52,8 @@ def rgb(colour: str) -> tuple[int, int, int]:
 
 def sample(ramp: Ramp, count: int) -> Ramp:
     """`count` colours from light to dark. One or two come from the middle, as the ends would overstate the contrast."""
+    import numpy as np
+
     margin = {1: 0.5, 2: 0.25, 3: 0.1}.get(count, 0.0)
     positions = np.linspace(margin, 1 - margin, count)
     anchors = np.linspace(0, 1, len(ramp))
