@@ -23,6 +23,7 @@ class Entries:
 
     caveats: list[Caveat] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
+    facts: dict[str, str] = field(default_factory=dict)
 
 
 class Listener:
@@ -143,6 +144,12 @@ def finding(text: str) -> None:
     if text not in findings:
         findings.append(text)
         listener().message("finding", text)
+
+
+def fact(name: str, text: str | None) -> None:
+    """Keep in the record something that a page about the result will need, and that its fields do not tell."""
+    if text is not None:
+        _current().facts[name] = text
 
 
 def warn(

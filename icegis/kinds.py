@@ -65,3 +65,6 @@ Area: TypeAlias = Annotated[Any, Kind("area")]
 
 Crs: TypeAlias = Annotated[Any, Kind("crs")]
 """Anything that pyproj takes as a coordinate reference system."""
+
+Axes: TypeAlias = Annotated[Any, Kind("axes")]
+"""Matplotlib axes. Only Python callers are offered such a parameter, and no record holds it."""

@@ -10,7 +10,7 @@ import functools
 import inspect
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from icegis import palettes, units, wording
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
+    from pandas import DataFrame, Series
 
 
 def key(name: Any) -> str:
@@ -75,6 +75,7 @@ class Result:
         scale: Its unit, rounding, classes and colours.
         like: For a family of fields, the pattern of their names, such as `with_*`.
         heading: Its column's heading in a document, if the title is too long for that.
+        note: What a legend adds under the title, where the title has a term to explain.
         ends: The fields that hold the low and the high end of its range, which is shown beside it.
     """
 
@@ -83,6 +84,7 @@ class Result:
     scale: Scale = field(default_factory=Scale)
     like: str = ""
     heading: str = ""
+    note: str = ""
     ends: tuple[str, ...] = ()
     name: str = field(default="", init=False)
 
@@ -127,6 +129,7 @@ class Ranking:
         shown: The fields after the row's name.
         keep_zero: Keep those rows too, as for a list of projects.
         any_of: Only rows with one of these fields above 0 are listed.
+        is_placed: Whether each row's town and state follow its name.
     """
 
     heading: str
@@ -134,6 +137,35 @@ class Ranking:
     shown: tuple[str, ...]
     keep_zero: bool = False
     any_of: tuple[str, ...] = ()
+    is_placed: bool = False
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The rows of a result that one page shows.
+
+    Attributes:
+        rows: In metric units, indexed by their positions in the layer.
+        names: What each is called, under the same index.
+        record: The result's provenance.
+        area: The polygon, in degrees, that the rows were picked by, if they were.
+        layer: Gives another layer of the result by name, in metric units; or None if it is not at hand.
+    """
+
+    rows: DataFrame
+    names: Series
+    record: Mapping[str, Any]
+    area: Any = None
+    layer: Callable[[str], DataFrame | None] = lambda name: None
+
+
+@dataclass(frozen=True)
+class Account:
+    """What a page says of an excerpt: its title, what one row is called, and the findings."""
+
+    title: str
+    noun: str
+    findings: list[str]
 
 
 @dataclass(eq=False)
@@ -195,6 +227,7 @@ class Table:
         is_placed: Whether its rows have locations, so that a template needs columns for them.
         headline: For a tool's main layer, the title of its map and of its section in a report.
         subject: What its features are, for a legend's second line.
+        noun: What one of its rows is called.
         drawn_by: The fields that colour its map and its style in QGIS. The first that has any value is used.
         rankings: Its table in a report: the first of these that has any rows.
         is_companion: Whether a map of the tool's main layer shows this one too.
@@ -206,6 +239,7 @@ class Table:
     is_placed: ClassVar[bool] = True
     headline: ClassVar[str] = ""
     subject: ClassVar[str] = ""
+    noun: ClassVar[str] = "feature"
     drawn_by: ClassVar[tuple[str, ...]] = ()
     rankings: ClassVar[tuple[Ranking, ...]] = ()
     is_companion: ClassVar[bool] = False
@@ -256,6 +290,11 @@ class Table:
     def for_readers(cls, rows: DataFrame) -> DataFrame:
         """A layer in metric units, less any field that would mislead in a document."""
         return rows
+
+    @classmethod
+    def account_of(cls, excerpt: Excerpt) -> Account | None:
+        """Its own words for some of its rows. Without them, a page gives the spread of the field that it draws."""
+        return None
 
     @classmethod
     def describe(cls) -> dict[str, Any]:

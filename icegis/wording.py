@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -36,7 +37,12 @@ def rounded(value: float, digits: int = 2) -> str:
 
 def count(amount: float, one: str, many: str = "") -> str:
     """`1 storm` or `7 storms`."""
-    return f"{amount:,.0f} {one if amount == 1 else many or one + 's'}"
+    return f"{amount:,.0f} {one if amount == 1 else many or plural(one)}"
+
+
+def plural(noun: str) -> str:
+    """The plural of a regular noun."""
+    return re.sub(r"(?<=[^aeiou])y$", "ie", re.sub(r"s$", "se", noun)) + "s"
 
 
 def dollars(usd: float, digits: int | None = None, *, cents: bool = False) -> str:

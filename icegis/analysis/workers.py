@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import tempfile
 import threading
 import uuid
@@ -18,6 +19,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from icegis import journal
@@ -44,6 +46,13 @@ def pool(workers: int = 1, scheduler: str | None = None) -> AbstractContextManag
     return _processes(workers) if workers > 1 else nullcontext(in_turn)
 
 
+def cores() -> int:
+    """How many processes can work at once. One that is itself a daemon's worker may start none."""
+    if multiprocessing.current_process().daemon:
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def in_turn(function: Task, shared: Any, tasks: Iterable[Any]) -> Iterator[Any]:
     """Run the tasks here, one after another."""
     return (function(shared, task) for task in tasks)
@@ -67,17 +76,29 @@ def _processes(workers: int) -> Iterator[MapTasks]:
         def map_tasks(function: Task, shared: Any, tasks: Iterable[Any]) -> Iterator[Any]:
             path = Path(folder, uuid.uuid4().hex)
             path.write_bytes(pickle.dumps(shared))
-            return _in_order(lambda task: executor.submit(_call, function, path, task), tasks, lambda: workers)
+
+            def submit(task: Any) -> Any:
+                with _script_hidden():
+                    return executor.submit(_call, function, path, task)
+
+            return _in_order(submit, tasks, lambda: workers)
 
         try:
             yield map_tasks
         except BrokenProcessPool as error:
-            raise IcegisError(
-                "A worker process stopped. If memory ran out, use fewer --workers. A Python script that asks for "
-                'workers must call icegis under `if __name__ == "__main__":`.'
-            ) from error
+            raise IcegisError("A worker process stopped. If memory ran out, use fewer --workers.") from error
         finally:
             executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """A new worker would otherwise run the caller's script again, unless it has a guard for `__main__`."""
+    script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
 
 
 def _follow_parent() -> None:

@@ -1,97 +1,122 @@
-"""A map for each county, state or feature, all in the same colours."""
+"""A map for each county, state or feature, all in the same colours, and each with its own figures."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import shapely
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.errors import InputError, LimitError
 from icegis.io import catalog
 from icegis.io.files import sources
 from icegis.io.files.results import name_column
 from icegis.io.formats import columns, vectors
 from icegis.io.places.names import county_title
-from icegis.maps.layers import Geometries, MapLayer, main_layers
-from icegis.maps.locator import surroundings
-from icegis.maps.page import Page
+from icegis.maps.findings import Rows, Subject
+from icegis.maps.layers import Geometries
 from icegis.spatial.grid import LONLAT
 
 #: Enough for every county in the country.
 MOST_PAGES = 3500
 
-Subject = tuple[str, shapely.Geometry]
-"""The name and the geometry, in longitude and latitude, of one page."""
+_AREAS = ("counties", "county", "states", "state")
+_OWN_ROWS = ("assets", "asset", "projects", "project", "sites", "facilities", "features")
 
 
-def subjects(
-    atlas: Any, layers: Sequence[MapLayer], *, name_field: str | None, area: Geometries | None, input_crs: Any
-) -> list[Subject]:
-    """The counties or states that hold data, or the features of a layer; with `area`, only those in it."""
+@dataclass(frozen=True)
+class AtlasPlace:
+    """What one page is about: its name, its geometry in degrees, and the result's rows if it is one of them."""
+
+    name: str
+    shape: shapely.Geometry
+    rows: Rows | None = None
+
+
+def places(
+    atlas: Any, subject: Subject, *, name_field: str | None, area: Geometries | None, input_crs: Any
+) -> list[AtlasPlace]:
+    """The counties, states or features that hold some of the map's subject; with `area`, only those in it."""
     word = atlas.strip().lower() if isinstance(atlas, str) else None
-    if word in ("counties", "county", "states", "state"):
-        names, shapes = _places_with_data(layers, counties=word.startswith("c"))
+    if word in _AREAS:
+        found = _areas(subject, counties=word.startswith("c"))
+    elif word in _OWN_ROWS:
+        found = _own_rows(subject, word, name_field)
     elif sources.holds_data(atlas):
-        names, shapes = _features(atlas, name_field, input_crs)
+        found = _features(atlas, subject, name_field, input_crs)
     else:
-        raise InputError(f"--atlas must be counties, states or a layer, and there is no file {atlas}.")
-    kept = ~shapely.is_missing(shapes)
+        raise InputError(f"--atlas must be projects, counties, states or a layer, and there is no file {atlas}.")
     if area is not None:
         inner = shapely.buffer(shapely.union_all(area), -1e-4, quad_segs=1)
         shapely.prepare(inner)
-        kept &= shapely.intersects(inner, shapes)
-    if not kept.any():
+        found = [place for place in found if inner.intersects(place.shape)]
+    if not found:
         raise InputError("--atlas would have no pages: none of its places holds data on this map. Check --area too.")
-    if kept.sum() > MOST_PAGES:
+    if len(found) > MOST_PAGES:
         raise LimitError(
-            f"--atlas would have {kept.sum():,} pages; the limit is {MOST_PAGES:,}. Narrow it with --area."
+            f"--atlas would have {len(found):,} pages; the limit is {MOST_PAGES:,}. Narrow it with --area."
         )
-    return list(zip(names[kept], shapes[kept], strict=True))
+    return found
 
 
-def _places_with_data(layers: Sequence[MapLayer], *, counties: bool) -> tuple[np.ndarray, Geometries]:
-    places = (catalog.counties() if counties else catalog.states()).sort_values(["state", "name"])
-    shapes = places.geometry.to_numpy()
-    held = np.any([layer.covers(shapes) for layer in main_layers(layers)], axis=0)
-    full_names = map(county_title, places["name"], places["state"], places["fips"])
-    return np.array(list(full_names if counties else places["name"]), object)[held], shapes[held]
+def _areas(subject: Subject, *, counties: bool) -> list[AtlasPlace]:
+    areas = (catalog.counties() if counties else catalog.states()).sort_values(["state", "name"])
+    areas = areas[subject.covers(areas.geometry.to_numpy())]
+    names = map(county_title, areas["name"], areas["state"], areas["fips"]) if counties else areas["name"]
+    return list(map(AtlasPlace, names, areas.geometry))
 
 
-def _features(source: Any, name_field: str | None, input_crs: Any) -> tuple[np.ndarray, Geometries]:
+def _own_rows(subject: Subject, word: str, name_field: str | None) -> list[AtlasPlace]:
+    if not len(subject.geometries):
+        raise InputError(f"--atlas {word} needs a layer on the map. Add it, or give --atlas counties.")
+    names = _names(subject.frame, name_field) if name_field else subject.names
+    return _located([AtlasPlace(name, subject.geometries[row], np.array([row])) for row, name in enumerate(names)])
+
+
+def _features(source: Any, subject: Subject, name_field: str | None, input_crs: Any) -> list[AtlasPlace]:
+    """A feature that is one of the result's rows gets that row's page. Any other is an area to report on."""
     frame = vectors.read_layer(source, input_crs=input_crs)
+    if name_field is None and subject.name_column in frame:
+        name_field = subject.name_column
+    shapes = vectors.working_geometry(frame, LONLAT)
+    found = []
+    for position, (name, shape) in enumerate(zip(_names(frame, name_field), shapes, strict=True)):
+        rows = subject.rows_like(shape, name, position) if shape is not None else np.empty(0, int)
+        found.append(AtlasPlace(name, shape, rows if len(rows) else None))
+    found = _located(found)
+    held = [
+        place
+        for place in found
+        if not subject.has_assets or place.rows is not None or len(subject.rows_in(place.shape))
+    ]
+    if empty := len(found) - len(held):
+        journal.note(f"No page is made for {wording.count(empty, 'place')} with no {subject.noun}.")
+    return held
+
+
+def _names(frame: Any, name_field: str | None) -> np.ndarray:
     column = columns.require(frame, name_field) if name_field else name_column(frame)
     numbered = np.array([f"Feature {row + 1}" for row in range(len(frame))], object)
     if column is None:
         journal.note("The atlas pages are numbered. To name them, give a field with --atlas-name.")
-    names = numbered if column is None else columns.texts(frame, column, default="")
-    return np.where(names == "", numbered, names), vectors.working_geometry(frame, LONLAT)
+    return numbered if column is None else columns.texts(frame, column, default=numbered)
 
 
-def pages(overview: Page, places: Sequence[Subject]) -> Iterator[Page]:
-    """A page for each place. The findings are left off, as they describe the whole result."""
-    for name, shape in places:
-        shapes = np.array([shape], object)
-        is_area = shapely.get_dimensions(shape) == 2
-        yield replace(
-            overview,
-            title=name,
-            subtitle=overview.title,
-            findings=(),
-            extent=shapes if is_area else surroundings(shapes),
-            extent_margin=0.12,
-            focus=shapes,
-        )
+def _located(found: Sequence[AtlasPlace]) -> list[AtlasPlace]:
+    located = [place for place in found if place.shape is not None]
+    if lost := len(found) - len(located):
+        journal.note(f"No page is made for {wording.count(lost, 'row')} with no location.")
+    return located
 
 
-def file_suffixes(places: Sequence[Subject]) -> list[str]:
+def file_suffixes(found: Sequence[AtlasPlace]) -> list[str]:
     """What tells the pages' files apart: `lancaster-county-ne`. Safe on every system, and never repeated."""
     suffixes: dict[str, None] = {}
-    for name, _ in places:
-        plain = re.sub(r"[\W_]+", "-", name.lower()).strip("-")[:60] or "page"
+    for place in found:
+        plain = re.sub(r"[\W_]+", "-", place.name.lower()).strip("-")[:60] or "page"
         suffixes[columns.free_name(plain, suffixes)] = None
     return list(suffixes)

@@ -14,6 +14,7 @@ from icegis import palettes
 from icegis.io import catalog
 from icegis.maps.canvas import Canvas
 from icegis.maps.figures import text_width_in
+from icegis.maps.symbols import NO_DATA
 from icegis.maps.view import View
 from icegis.spatial.geodesy import single_parts
 
@@ -57,16 +58,18 @@ class Basemap:
         seen, shapes = self._view.project(parts)
         return frame["name"].to_numpy()[rows[seen]], shapes
 
-    def draw_land(self, *, under_field: bool) -> None:
-        """The ground under everything else. Under a field it is darker, so that no data differs from no ice."""
+    def draw_land(self, *, under_field: bool, hatched: bool) -> None:
+        """The ground under everything else. Under a field it is darker and `hatched`, so that no data is not no ice."""
         self._canvas.rectangle((0, 0, self._canvas.width, self._canvas.height), WATER)
         self._canvas.shapes(self._countries, palettes.NO_DATA_LAND if under_field else ABROAD)
         self._canvas.shapes(self._states, palettes.NO_DATA_LAND if under_field else LAND)
+        if hatched:
+            self._canvas.symbol(np.concatenate([self._countries, self._states]), NO_DATA)
 
     def draw_boundaries(self, *, under_lines: bool, over_colour: bool) -> None:
         """County and state lines. Counties are fainter where they could be taken for power lines."""
         close = self._km_per_inch <= COUNTY_NAMES_KM_PER_INCH
-        opacity = (0.45 if close else 0.25) * (0.6 if under_lines else 1)
+        opacity = (0.5 if close else 0.35) * (0.6 if under_lines else 1)
         self._canvas.shapes(self._countries, stroke=(BOUNDARY, 0.5), linewidth=0.35)
         if over_colour:  # a dark line alone is lost in the darkest classes
             self._canvas.shapes(self._counties, stroke=("white", opacity), linewidth=1.1 if close else 0.7)
@@ -97,9 +100,12 @@ class Basemap:
             dot = (x[town] - 0.025, y[town] - 0.025, 0.05, 0.05)
             # Its neighbours are passed over even if it finds no room: a suburb must not stand in for its city.
             waiting &= np.hypot(x - x[town], y - y[town]) > spacing
-            if canvas.is_free(dot) and canvas.label(x[town], y[town], towns["name"].iat[town], 7, gap_in=0.05):
+            is_clear, name = canvas.is_free(dot), towns["name"].iat[town]
+            if is_clear and canvas.label(x[town], y[town], name, 7, gap_in=0.05):
                 canvas.reserve(dot)
                 placed.append(town)
+            elif not is_clear and canvas.hides_data(dot):  # an asset stands in for its dot
+                canvas.label(x[town], y[town], name, 7, gap_in=0.12, shy=True)
         squares = shapely.box(x[placed] - 0.018, y[placed] - 0.018, x[placed] + 0.018, y[placed] + 0.018)
         canvas.shapes(squares, palettes.INK, "white", linewidth=0.4, joinstyle="miter")
 

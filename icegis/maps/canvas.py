@@ -6,10 +6,14 @@ from typing import Any
 
 import numpy as np
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Transform
 from numpy.typing import ArrayLike, NDArray
 
 from icegis import palettes
@@ -32,68 +36,94 @@ _BLEED_IN = 0.1
 class Canvas:
     """What is drawn later lies on top. Coordinates run from the lower left corner."""
 
-    def __init__(self, figure: Figure, box: Box) -> None:
-        left, bottom, self.width, self.height = box
-        across, up = figure.get_size_inches()
-        self.axes = figure.add_axes((left / across, bottom / up, self.width / across, self.height / up))
-        self.axes.set(xlim=(0, self.width), ylim=(0, self.height), autoscale_on=False)
-        self.axes.set_axis_off()
+    def __init__(self, axes: Axes, size_in: tuple[float, float], to_data: Transform | None = None) -> None:
+        """`to_data` takes inches to the coordinates of axes that are the caller's."""
+        self.axes, (self.width, self.height) = axes, size_in
+        self._transform = axes.transData if to_data is None else to_data + axes.transData
         self._level = 0
-        self._taken: list[Box] = []
+        self._taken = np.empty((0, 4))
         self._data: list[shapely.STRtree] = []
 
-    def _above(self) -> int:
+    @classmethod
+    def on(cls, figure: Figure, box: Box) -> Canvas:
+        """A new frame on a figure."""
+        left, bottom, width, height = box
+        across, up = figure.get_size_inches()
+        axes = figure.add_axes((left / across, bottom / up, width / across, height / up))
+        axes.set_xlim(0, width)
+        axes.set_ylim(0, height)
+        axes.set_axis_off()
+        return cls(axes, (width, height))
+
+    def _placed(self) -> dict[str, Any]:
+        """Above all that is drawn so far, and under whatever a caller adds with matplotlib's usual order."""
         self._level += 1
-        return self._level
+        return {"zorder": self._level / 100_000, "transform": self._transform}
 
     def shapes(self, geometries: ArrayLike, fill: Any = "none", stroke: Any = "none", **style: Any) -> None:
         """Draw lines or polygons. `style` holds more of matplotlib's patch properties, such as `linewidth`."""
-        frame = (-_BLEED_IN, -_BLEED_IN, self.width + _BLEED_IN, self.height + _BLEED_IN)
-        path = _path(np.atleast_1d(np.asarray(geometries, dtype=object)), frame)
-        if path is not None:
-            style = {"joinstyle": "round", "capstyle": "round", "zorder": self._above()} | style
+        if (path := self._path(geometries)) is not None:
+            style = {"joinstyle": "round", "capstyle": "round"} | self._placed() | style
             self.axes.add_artist(PathPatch(path, facecolor=fill, edgecolor=stroke, **style))
+
+    def _path(self, geometries: ArrayLike) -> Path | None:
+        frame = (-_BLEED_IN, -_BLEED_IN, self.width + _BLEED_IN, self.height + _BLEED_IN)
+        return _path(np.atleast_1d(np.asarray(geometries, dtype=object)), frame)
 
     def rectangle(self, box: Box, fill: Any = "none", stroke: Any = "none", **style: Any) -> None:
         """Draw a rectangle."""
         left, bottom, width, height = box
-        self.shapes(shapely.box(left, bottom, left + width, bottom + height), fill, stroke, joinstyle="miter", **style)
+        corners = [(left, bottom), (left + width, bottom), (left + width, bottom + height), (left, bottom + height)]
+        path, style = Path([*corners, corners[0]], closed=True), {"joinstyle": "miter"} | self._placed() | style
+        self.axes.add_artist(PathPatch(path, facecolor=fill, edgecolor=stroke, **style))
 
     def dots(
         self, points: ArrayLike, size_mm: float, fill: str, stroke: str, linewidth: float, marker: str = "o"
     ) -> None:
         """Draw markers of one of matplotlib's shapes."""
         x, y = shapely.get_coordinates(points).T
-        area = (size_mm * POINTS_PER_MM) ** 2
-        style: dict[str, Any] = {"facecolors": fill, "edgecolors": stroke, "linewidths": linewidth}
-        self.axes.scatter(x, y, area, marker=marker, zorder=self._above(), **style)
+        style: dict[str, Any] = {"mfc": fill, "mec": stroke, "mew": linewidth, **self._placed()}
+        self.axes.add_artist(Line2D(x, y, linestyle="", marker=marker, markersize=size_mm * POINTS_PER_MM, **style))
 
     def symbol(self, geometries: ArrayLike, symbol: Symbol, marker: str = "o") -> None:
         """Draw geometries with a legend's symbol."""
         width = symbol.size_mm * POINTS_PER_MM
         if symbol.kind == "marker":
-            fill, stroke = ("white", symbol.colour) if symbol.unknown else (symbol.colour, palettes.INK)
-            self.dots(geometries, symbol.size_mm, fill, stroke, 0.16 * symbol.size_mm + 0.3 * symbol.unknown, marker)
+            marker, fill = ("X", "white") if symbol.unknown else (marker, symbol.colour)
+            if symbol.outlined:
+                self.dots(geometries, symbol.size_mm, "white", "white", 0.6 * symbol.size_mm, marker)
+            self.dots(geometries, symbol.size_mm, fill, palettes.INK, 0.18 * symbol.size_mm, marker)
         elif symbol.kind == "line":
+            if symbol.outlined:
+                self.shapes(geometries, stroke="white", linewidth=width + 2.2)
+            if symbol.outlined and not symbol.unknown:
+                self.shapes(geometries, stroke=palettes.INK, linewidth=width + 0.7)
             dashes = (0, (3, 3)) if symbol.unknown else "solid"
             self.shapes(geometries, stroke=symbol.colour, linewidth=width, linestyle=dashes)
         elif symbol.unknown:
-            self.shapes(geometries, stroke=symbol.colour, linewidth=width, hatch="/////")
+            self.shapes(geometries, stroke=symbol.colour, linewidth=0, hatch="////")
         elif symbol.see_through:
             self.shapes(geometries, (symbol.colour, 0.15), symbol.colour, linewidth=width)
         else:
-            self.shapes(geometries, symbol.colour, symbol.colour, linewidth=width)
+            self.shapes(geometries, (symbol.colour, 0.8 if symbol.outlined else 1), symbol.colour, linewidth=width)
+        if symbol.kind == "fill" and symbol.outlined:
+            self.shapes(geometries, stroke="white", linewidth=2.4)
+            self.shapes(geometries, stroke=palettes.INK, linewidth=0.9)
 
-    def image(self, rgba: NDArray[np.uint8]) -> None:
-        """Fill the frame with a picture."""
-        extent = (0, self.width, 0, self.height)
-        self.axes.imshow(rgba, extent=extent, aspect="auto", interpolation="none", zorder=self._above())
+    def image(self, rgba: NDArray[np.uint8], within: ArrayLike | None = None) -> None:
+        """Fill the frame with a picture, or only some polygons."""
+        image = AxesImage(self.axes, extent=(0, self.width, 0, self.height), interpolation="none", **self._placed())
+        image.set_data(rgba)
+        self.axes.add_image(image)
+        image.set_clip_box(self.axes.bbox)
+        if within is not None:
+            image.set_clip_path(self._path(within) or Path([(0, 0)]), self._transform)
 
     def text(self, x: float, y: float, text: str, size_pt: float, *, halo: bool = False, **style: Any) -> None:
         """Draw one line of text, centred on `y`."""
         effects = [withStroke(linewidth=size_pt / 3.2, foreground=(1, 1, 1, 0.9))] if halo else []
         printable = "".join(letter if letter.isprintable() else " " for letter in text)
-        usual: dict[str, Any] = {"va": "center_baseline", "path_effects": effects, "zorder": self._above()}
+        usual: dict[str, Any] = {"va": "center_baseline", "path_effects": effects} | self._placed()
         self.axes.text(x, y, printable, fontsize=size_pt, **(usual | style))
 
     def lines(self, x: float, top: float, lines: list[str], size_pt: float, **style: Any) -> float:
@@ -105,15 +135,16 @@ class Canvas:
 
     def reserve(self, box: Box) -> None:
         """Keep labels out of a box."""
-        self._taken.append(box)
+        self._taken = np.vstack([self._taken, box])
 
     def protect(self, geometries: NDArray[np.object_]) -> None:
         """Keep shy labels off these shapes."""
         self._data.append(shapely.STRtree(geometries))
 
-    def _hides_data(self, box: Box) -> bool:
+    def hides_data(self, box: Box) -> bool:
+        """Whether a box lies over a protected shape."""
         left, bottom, width, height = box
-        around = shapely.box(left - 0.03, bottom - 0.02, left + width + 0.03, bottom + height + 0.02)
+        around = shapely.box(left - 0.05, bottom - 0.04, left + width + 0.05, bottom + height + 0.04)
         return any(tree.query(around, predicate="intersects").size for tree in self._data)
 
     def is_free(self, box: Box) -> bool:
@@ -121,10 +152,14 @@ class Canvas:
         left, bottom, width, height = box
         if min(left, bottom, self.width - left - width, self.height - bottom - height) < 0.03:
             return False
-        return not any(
-            left < x + across and x < left + width and bottom < y + up and y < bottom + height
-            for x, y, across, up in self._taken
-        )
+        x, y, across, up = self._taken.T
+        return not ((left < x + across) & (x < left + width) & (bottom < y + up) & (y < bottom + height)).any()
+
+    def crosses_label(self, line: shapely.Geometry) -> bool:
+        """Whether a line runs through anything reserved, other than what it starts in."""
+        x, y, across, up = self._taken.T
+        boxes = shapely.box(x, y, x + across, y + up)
+        return bool((shapely.intersects(boxes, line) & ~shapely.intersects(boxes, shapely.get_point(line, 0))).any())
 
     def label(
         self, x: float, y: float, text: str, size_pt: float, *, gap_in: float | None, shy: bool = False, **style: Any
@@ -140,7 +175,7 @@ class Canvas:
             beside = [(x + gap_in, y - height / 2), (x - gap_in - width, y - height / 2)]
             corners = [*beside, (x - width / 2, y + gap_in), (x - width / 2, y - gap_in - height)]
         free = [box for corner in corners if self.is_free(box := (*corner, width, height))]
-        best = next((box for box in free if not self._hides_data(box)), None if shy or not free else free[0])
+        best = next((box for box in free if not self.hides_data(box)), None if shy or not free else free[0])
         if best is not None:
             self.reserve(best)
             self.text(best[0], best[1] + height / 2, text, size_pt, halo=True, **style)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -9,7 +10,6 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from icegis import units
 from icegis.caveats import Caveat, in_order
 from icegis.io import catalog
 from icegis.io.files import records
@@ -21,6 +21,9 @@ from icegis.phrases import listing
 from icegis.version import __version__
 
 MOST_STATES_NAMED = 4
+CAVEATS_ON_A_PAGE = 3
+UNNAMED = "the data supplied"
+_FILE_NAME = re.compile(r"\w\.(csv|xlsx?|gpkg|geojson|json|shp|zip|tiff?|nc4?|grib2?|grb2?|txt|km[lz])\b", re.I)
 
 #: A state that holds less of a map's data than this is not named.
 SMALLEST_STATE_SHARE = 0.08
@@ -33,16 +36,9 @@ _WIDEST_COUNTY_DEG = 4.0
 
 def headline(result: Output) -> str:
     """What a result is, in a few words."""
-    if result.tool == "exposure" and "assets" in result.parts:
-        return _exposure_headline(result.table("assets").own(units.to_metric(result.frame("assets")).columns))
-    return result.headline or result.label
-
-
-def _exposure_headline(fields: Sequence[str]) -> str:
-    kinds = {"exposed_km": "Lines", "exposed_sites": "Sites", "exposed_km2": "Areas"}
-    present = [word for field, word in kinds.items() if field in fields]
-    assets = present[0] if len(present) == 1 else "Assets"
-    return f"{assets} in reach of damaging ice storms" if "t3plus" in fields else f"{assets} exposed to ice"
+    main = result.record.get("main_layer")
+    told = result.table(main).account_of(result.excerpt(main)) if main in result.parts else None
+    return told.title if told else result.headline or result.label
 
 
 def title(results: Sequence[Output], layers: Sequence[MapLayer], *, chosen_field: bool = False) -> str:
@@ -93,15 +89,44 @@ def all_caveats(results: Sequence[Output], own: Sequence[Caveat] = ()) -> list[C
     return in_order([*(caveat for result in results for caveat in records.caveats(result.record)), *own])
 
 
-def findings(results: Sequence[Output]) -> list[str]:
-    """The results' findings, in order, none repeated."""
-    return list(dict.fromkeys(text for result in results for text in result.record.get("findings", ())))
+def for_readers(text: str, results: Sequence[Output]) -> str:
+    """A sentence without the names of the runs' files."""
+    files = {entry["name"] for result in results for entry in result.record.get("inputs", ())}
+    for name in sorted(files, key=len, reverse=True):
+        text = re.sub(f"^{re.escape(name)}", UNNAMED.capitalize(), text).replace(name, UNNAMED)
+    return text
+
+
+def weightiest(caveats: Sequence[Caveat], results: Sequence[Output], *, is_whole: bool = True) -> list[str]:
+    """The few caveats that could change a reader's decision: every major one, then cautions that are about no file.
+
+    A page about part of a result leaves out the lesser warnings too, as they count what lies elsewhere.
+    """
+    major = [for_readers(each.text, results) for each in caveats if each.severity == "major"]
+    cautions = [
+        each.text
+        for each in caveats
+        if each.severity == "caution" and (is_whole or each.kind == "assumption")
+        if for_readers(each.text, results) == each.text and not _FILE_NAME.search(each.text)
+    ]
+    return list(dict.fromkeys(major + cautions[: max(CAVEATS_ON_A_PAGE - len(major), 0)]))
+
+
+def concerning(caveats: Sequence[Caveat], shapes: NDArray[np.object_]) -> list[Caveat]:
+    """The caveats, without those that are only about states which hold none of the shapes."""
+    if not any(caveat.states for caveat in caveats):
+        return list(caveats)
+    states = catalog.states()
+    shrunk = np.where(shapely.area(shapes) > 1e-2, shapely.buffer(shapes, -1e-3, quad_segs=1), shapes)
+    held, _ = shapely.STRtree(shrunk).query(states.geometry.to_numpy(), predicate="intersects")
+    shown = set(states["state"].iloc[held])
+    return [caveat for caveat in caveats if not (caveat.states and shown) or shown & set(caveat.states)]
 
 
 def sources(results: Sequence[Output]) -> str:
     """The files drawn and the files that they were made from."""
     credits = []
-    for result in results:
+    for result in (each for each in results if not each.is_backdrop):
         inputs = dict.fromkeys(entry["name"] for entry in result.record.get("inputs", ()))
         named = [name for name in inputs if not name.startswith("the ")]
         shown = named if len(named) <= 3 else [*named[:2], f"{len(named) - 2} more files"]

@@ -18,7 +18,7 @@ from icegis import journal, palettes, units, wording
 from icegis.errors import InputError, LimitError
 from icegis.io.files.results import Output, name_column
 from icegis.io.formats import columns, vectors
-from icegis.maps import small_areas, uncertain_ice
+from icegis.maps import outlines, uncertain_ice
 from icegis.maps.layers import Features, Geometries, MapLayer, Surface
 from icegis.maps.legends import Legend, categories, extremes, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
@@ -29,8 +29,7 @@ from icegis.spatial.grid import LONLAT, Grid
 MOST_LAYERS = 8
 MOST_FEATURES = 2_000_000
 
-#: A layer with no more features than this has them named on the map.
-MOST_NAMED_FEATURES = 15
+#: A network with no more buses than this has them named on the map.
 MOST_NAMED_BUSES = 40
 
 _OF_MEMBERS = {"radial_ice_mm": "Mean of the ensemble's members", "spia": "Median of the ensemble's members"}
@@ -94,7 +93,8 @@ def surface(result: Output, fields: Sequence[str] = ()) -> Surface:
     subject = f"Highest {', '.join(over)}" if over else "" if result.record else result.label
     if result.tool == "accrete" and not over and "p_spia1" in result.band_names():
         subject = _OF_MEMBERS.get(units.metric_field(str(band.name))[0], "Among the ensemble's members")
-    return Surface(subject, legend, *small_areas.refined(values, Grid.of(band), result.record), result.record)
+    made = result.record
+    return Surface(subject, legend, values, Grid.of(band), made, outlines.outline_of(made), outlines.is_smooth(made))
 
 
 def features(
@@ -117,8 +117,7 @@ def features(
         legend, classes = uncertain_ice.exposure_classes(result, name)
     if classes is not None:
         placed = placed[np.argsort(-classes[placed], kind="stable")]  # so that the worst are named first
-    few = len(frame) <= (MOST_NAMED_BUSES if name == "buses" else MOST_NAMED_FEATURES)
-    labels = _labels(frame, label, automatic=few and bool(legend and (dimensions(geometries) < 2).all()))
+    labels = _labels(frame, label, automatic=name == "buses" and len(frame) <= MOST_NAMED_BUSES)
     return Features(
         _subject(result, name),
         geometries[placed],
@@ -128,6 +127,8 @@ def features(
         colour,
         boldness=1.0 if len(frame) < 500 else 0.5,
         record=result.record,
+        is_ground=result.table(name).is_ground,
+        layer=name,
     )
 
 
@@ -175,6 +176,8 @@ def _labels(frame: pd.DataFrame, label: str | None, *, automatic: bool) -> NDArr
 def _subject(result: Output, name: str) -> str:
     if name == "footprint" and "storm" in (frame := result.frame(name)) and frame["storm"].nunique() > 1:
         return f"Worst of {frame['storm'].nunique():,} storms"
+    if name == "assets" and (noun := result.record.get("facts", {}).get("noun")):
+        return f"At each {noun}"
     if subject := result.table(name).subject:
         return subject
     return PurePath(name).stem.replace("_", " ") if name == result.label else name.replace("_", " ")

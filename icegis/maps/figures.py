@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
 import matplotlib.style
@@ -91,11 +90,13 @@ def figure_bytes(figure: Figure, format: str, *, dpi: int = DPI, description: st
 
 
 @house_style()
-def write_pdf(path: Path, pages: Iterable[Figure], *, dpi: int = DPI, description: str | None = None) -> None:
-    """Write one page a figure."""
-    with path.open("wb") as file, PdfPages(file, metadata=_metadata("pdf", description)) as document:
+def pdf_bytes(pages: Iterable[Figure], *, dpi: int = DPI, description: str | None = None) -> bytes:
+    """A PDF file with one page a figure."""
+    buffer = io.BytesIO()
+    with PdfPages(buffer, metadata=_metadata("pdf", description)) as document:
         for page in pages:
             document.savefig(page, dpi=dpi)
+    return buffer.getvalue()
 
 
 def _metadata(format: str, description: str | None) -> dict[str, Any]:

@@ -1,10 +1,8 @@
-"""What stands around and on a map: the legend, the scale bar, the north arrow and the inset."""
+"""What stands around and on a map: the scale bar, the north arrow and the inset."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -14,9 +12,8 @@ from shapely import affinity
 from icegis import palettes
 from icegis.io import catalog
 from icegis.maps import basemap
-from icegis.maps.canvas import Box, Canvas, line_height_in
-from icegis.maps.figures import shorten, wrap
-from icegis.maps.symbols import Symbol
+from icegis.maps.canvas import Box, Canvas
+from icegis.maps.figures import shorten
 from icegis.maps.view import View
 from icegis.spatial.geodesy import single_parts
 from icegis.units import KM_PER_MILE
@@ -26,64 +23,6 @@ from icegis.wording import number
 WIDEST_WITH_SCALE_KM = 8000
 
 _LONGEST_BAR_IN = 1.6
-_SWATCH_IN = 0.33
-_ROW_GAP_IN = 0.04
-_KEY_GAP_IN = 0.16
-
-
-@dataclass(frozen=True)
-class Key:
-    """One layer's part of the legend."""
-
-    title: str
-    subject: str
-    entries: tuple[tuple[str, Symbol], ...]
-    marker: str = "o"
-
-
-def draw_legend(sheet: Canvas, keys: Sequence[Key], box: Box) -> float:
-    """Draw the keys from the top of a box, smaller if they would not fit. Returns where they end."""
-    left, bottom, width, height = box
-    needed = sum(_height_in(key, width) for key in keys)
-    scale = min(1.0, height / needed) if needed else 1.0
-    top = bottom + height
-    for key in keys:
-        top = sheet.lines(left, top, _title_lines(key, width), 8.5 * scale, weight="bold")
-        top = sheet.lines(left, top, _subject_lines(key, width), 7.5 * scale, color=palettes.MUTED) - 0.04 * scale
-        for label, symbol in key.entries:
-            _draw_swatch(sheet, symbol, left, top - line_height_in(7.5 * scale) / 2, 0.13 * scale, key.marker)
-            top = sheet.lines(left + _SWATCH_IN, top, _label_lines(label, width), 7.5 * scale) - _ROW_GAP_IN * scale
-        top -= _KEY_GAP_IN * scale
-    return top
-
-
-def _title_lines(key: Key, width_in: float) -> list[str]:
-    return wrap(key.title, width_in, 8.5, bold=True, most_lines=2)
-
-
-def _subject_lines(key: Key, width_in: float) -> list[str]:
-    return wrap(key.subject, width_in, 7.5, most_lines=2)
-
-
-def _label_lines(label: str, width_in: float) -> list[str]:
-    return wrap(label, width_in - _SWATCH_IN, 7.5, most_lines=2) or [""]
-
-
-def _height_in(key: Key, width_in: float) -> float:
-    heading = len(_title_lines(key, width_in)) * line_height_in(8.5)
-    heading += len(_subject_lines(key, width_in)) * line_height_in(7.5)
-    rows = (len(_label_lines(label, width_in)) * line_height_in(7.5) + _ROW_GAP_IN for label, _ in key.entries)
-    return heading + 0.04 + sum(rows) + _KEY_GAP_IN
-
-
-def _draw_swatch(sheet: Canvas, symbol: Symbol, left: float, middle: float, height: float, marker: str) -> None:
-    if symbol.kind == "marker":
-        sheet.symbol([shapely.Point(left + 0.125, middle)], symbol, marker)
-    elif symbol.kind == "line":
-        sheet.symbol([shapely.LineString([(left + 0.01, middle), (left + 0.24, middle)])], symbol)
-    else:
-        sheet.symbol([shapely.box(left, middle - height / 2, left + 0.25, middle + height / 2)], symbol)
-        sheet.rectangle((left, middle - height / 2, 0.25, height), stroke=(palettes.MUTED, 0.6), linewidth=0.4)
 
 
 def round_distance(longest: float) -> float:
@@ -126,7 +65,7 @@ def draw_inset(figure: Figure, view: View, box: Box) -> None:
         return
     state = states.iloc[distances.argmin()]
     left, bottom, width, height = box
-    canvas = Canvas(figure, (left, bottom, width, height))
+    canvas = Canvas.on(figure, (left, bottom, width, height))
     wider = View.around([state.geometry, shapely.multipoints(np.column_stack(corners))], (width, height - 0.2))
     canvas.shapes(
         wider.project(single_parts(np.array([state.geometry]), 2)[0])[1], basemap.LAND, basemap.BOUNDARY, linewidth=0.6

@@ -17,9 +17,9 @@ from rasterio.warp import Resampling, reproject
 
 from icegis import palettes
 from icegis.maps.canvas import Canvas
-from icegis.maps.furniture import Key
+from icegis.maps.keys import Entry, Key
 from icegis.maps.legends import Legend
-from icegis.maps.symbols import KINDS, Kind, Symbol, class_symbol, dimensions, plain_symbol, unknown_symbol
+from icegis.maps.symbols import KINDS, NO_DATA, Kind, Symbol, class_symbol, dimensions, plain_symbol, unknown_symbol
 from icegis.maps.view import View
 from icegis.spatial import geodesy
 from icegis.spatial.grid import LONLAT, Grid
@@ -27,32 +27,44 @@ from icegis.spatial.grid import LONLAT, Grid
 Geometries = NDArray[np.object_]
 
 #: A shape smaller than this on paper is drawn as a marker, unless it is a piece of a network or of a mosaic.
-SMALLEST_SHAPE_IN = 0.05
-MOST_SEPARATE_LINES = 50
+SMALLEST_SHAPE_IN = 0.12
+MOST_SEPARATE_LINES = 60
+_SMALLEST_TILE_IN = 0.05
 
 SAMPLE_POINTS = 2000
+_LATTICE = 60
 
-#: Up to so many lines get a white edge, which lifts them off the ground.
-_MOST_CASED_LINES = 200
+#: With more features than this in view, outlines would hide their colours.
+_MOST_OUTLINED = {"marker": 1500, "line": 100, "fill": 300}
 
 _CLEAR = (0, 0, 0, 0)
-_NO_DATA = ("No data", Symbol("fill", palettes.NO_DATA_LAND, 0.1))
+_NO_DATA = Entry("No data", (NO_DATA,))
+_NOT_MAPPED = Entry("Outside the area mapped", (Symbol("fill", palettes.NO_DATA_LAND, 0.1),))
 
 
 @dataclass(frozen=True)
 class Surface:
-    """One band of a raster, with NaN for unknown. `subject` is the legend's second line."""
+    """One band of a raster, with NaN for unknown.
+
+    Attributes:
+        subject: The legend's second line.
+        outline: The polygons, in degrees, that it was made for. It is cut to them.
+        is_smooth: Whether its values may be blended between cells.
+    """
 
     subject: str
     legend: Legend
     values: NDArray[np.floating[Any]]
     grid: Grid
     record: dict[str, Any] = field(default_factory=dict)
+    outline: Geometries | None = None
+    is_smooth: bool = False
 
     #: Surfaces lie under all features.
     level = 0
     is_field = True
     is_evidence = False
+    is_ground = True
 
     def extent(self) -> Geometries:
         """Boxes in longitude and latitude over the known cells, a strip of rows each."""
@@ -72,6 +84,11 @@ class Surface:
                 boxes.append(shapely.segmentize(shapely.box(west, south, east, north), (east - west) / 16))
         outline = geodesy.reproject(np.array(boxes), self.grid.crs, LONLAT)
         return shapely.transform(outline, lambda x, y: (x, np.clip(y, -90, 90)), interleaved=False)
+
+    @cached_property
+    def cell_count(self) -> int:
+        """The number of known cells whose centres lie in its outline."""
+        return int(np.isfinite(self.values).sum()) if self.outline is None else len(self.within(self.outline))
 
     def sample(self) -> Geometries:
         """Points spread evenly over the known cells."""
@@ -102,7 +119,7 @@ class Surface:
         return values[inside]
 
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
-        """Each pixel takes the class of the cell under it; values are never blended."""
+        """Each pixel takes the class of its value, so no colour lies between two classes."""
         pixels = np.full((round(view.height_in * dpi), round(view.width_in * dpi)), np.nan, self.values.dtype)
         west, south, east, north = view.bounds
         reproject(
@@ -114,14 +131,21 @@ class Surface:
             dst_transform=Affine((east - west) / pixels.shape[1], 0, west, 0, (south - north) / len(pixels), north),
             dst_crs=view.crs.to_wkt(),
             dst_nodata=np.nan,
-            resampling=Resampling.nearest,
+            resampling=Resampling.bilinear if self.is_smooth else Resampling.nearest,
         )
         colours = [(*palettes.rgb(entry.colour), 255) for entry in self.legend.classes]
         in_view = self.legend.classify(pixels)
-        canvas.image(np.array([*colours, _CLEAR], np.uint8)[in_view])
-        entries = [(entry.label, class_symbol("fill", entry)) for entry in self.legend.between(in_view)]
-        entries += [_NO_DATA] * bool(np.isnan(pixels).any())
-        return Key(self.legend.title, self.subject, tuple(entries))
+        outline = None if self.outline is None else view.project(self.outline)[1]
+        inside = np.ones((_LATTICE, _LATTICE), bool) if outline is None else _covered(outline, view)
+        rows, columns = (np.linspace(0, count - 1, _LATTICE).astype(int) for count in in_view.shape)
+        has_gaps = bool((inside & (in_view[rows[::-1]][:, columns] < 0)).any())
+        if has_gaps and outline is not None:
+            canvas.symbol(outline, NO_DATA)
+        canvas.image(np.array([*colours, _CLEAR], np.uint8)[in_view], outline)
+        shown = self.legend.between(np.flatnonzero(np.bincount(in_view.ravel() + 1)[1:]))
+        entries = [Entry.of(self.legend, entry, class_symbol("fill", entry)) for entry in shown]
+        entries += [_NO_DATA] * has_gaps + [_NOT_MAPPED] * (not inside.all())
+        return Key(self.legend.title, self.subject, tuple(entries), legend=self.legend)
 
 
 @dataclass(frozen=True)
@@ -133,12 +157,14 @@ class Features:
         geometries: None of them missing or empty.
         legend: Without one, all are drawn with `plain`.
         classes: Each feature's position in the legend, -1 for unknown.
-        labels: Text to put beside the features; the first get the best places.
+        labels: Text to put beside the features, where there is room; the first get the best places.
         colour: For a layer with no legend.
         boldness: Multiplies the width of a plain layer's lines and markers.
         record: The provenance of an icegis output.
         is_evidence: Whether they only back up another layer, as reports do, and so set neither title nor extent.
         most_labels: How many of the features in view are labelled, if not all.
+        is_ground: Whether its coloured polygons tile the ground, and are no assets that stand on it.
+        layer: Its name in its result.
     """
 
     subject: str
@@ -151,12 +177,14 @@ class Features:
     record: dict[str, Any] = field(default_factory=dict)
     is_evidence: bool = False
     most_labels: int | None = None
+    is_ground: bool = True
+    layer: str = ""
 
     @property
     def level(self) -> int:
-        """1 for coloured areas, which go under the boundaries; then outlines, lines and points."""
+        """1 for coloured ground, which goes under the boundaries; then polygons, lines and points."""
         dimension = int(dimensions(self.geometries).max(initial=0))
-        return 1 if dimension == 2 and self.legend else 4 - dimension
+        return 1 if dimension == 2 and self.legend and self.is_ground else 4 - dimension
 
     @property
     def is_field(self) -> bool:
@@ -199,19 +227,19 @@ class Features:
         rows, shapes = view.project(self.geometries)
         shapes = self._visible_at_scale(shapes)
         classes = np.zeros(len(rows), int) if self.classes is None else self.classes[rows]
-        canvas.protect(shapes[dimensions(shapes) < 2])
+        if self.level > 1:
+            canvas.protect(np.where(dimensions(shapes) == 2, shapely.boundary(shapes), shapes))
         counts = np.zeros(3)
         for dimension in (2, 1, 0):
             parts, owner = geodesy.single_parts(shapes, dimension)
             counts[dimension] = len(np.unique(owner))
             for position in np.unique(classes[owner]):
                 symbol = self._symbol(KINDS[dimension], position, classes)
-                if symbol.kind == "line" and len(rows) <= _MOST_CASED_LINES:
-                    canvas.symbol(parts[classes[owner] == position], Symbol("line", "#ffffff", symbol.size_mm + 0.2))
                 canvas.symbol(parts[classes[owner] == position], symbol, self._marker)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
-        key = self._key(KINDS[commonest], classes)
-        return replace(key, entries=(*key.entries, _NO_DATA)) if self.is_field and _leave_gaps(shapes, view) else key
+        key = self._key(KINDS[0 if counts[0] and self.level > 1 else commonest], classes)
+        has_gaps = self.is_field and not _covered(shapes, view).all()
+        return replace(key, entries=(*key.entries, _NO_DATA)) if has_gaps else key
 
     def draw_labels(self, canvas: Canvas, view: View) -> None:
         """Name as many features as there is room for."""
@@ -226,28 +254,40 @@ class Features:
 
     def _visible_at_scale(self, shapes: Geometries) -> Geometries:
         left, bottom, right, top = shapely.bounds(shapes).T
-        tiny = np.hypot(right - left, top - bottom) < SMALLEST_SHAPE_IN
+        size = np.hypot(right - left, top - bottom)
+        tiny = size < SMALLEST_SHAPE_IN
         is_area = dimensions(shapes) == 2
-        mosaic = (is_area & ~tiny).any() and bool(self.legend)
-        as_marker = tiny & np.where(is_area, not mosaic, len(self.geometries) <= MOST_SEPARATE_LINES)
+        mosaic = self.level == 1 and (is_area & (size >= _SMALLEST_TILE_IN)).any()
+        as_marker = tiny & np.where(is_area, not mosaic, self._are_separate)
         return np.where(as_marker, shapely.centroid(shapes), shapes)
+
+    @cached_property
+    def _are_separate(self) -> bool:
+        """Whether its lines are things in themselves, and not the pieces of a network."""
+        return (dimensions(self.geometries) == 1).sum() <= MOST_SEPARATE_LINES and self.layer != "corridors"
 
     def _symbol(self, kind: Kind, position: int, in_view: NDArray[np.intp]) -> Symbol:
         """Symbols are finer the more of their kind are in view, so an atlas's pages are bolder than its overview."""
         if self.legend is None:
-            return plain_symbol(kind, self.colour, self.boldness)
-        if position < 0:
-            return unknown_symbol(kind, int((in_view < 0).sum()))
-        return class_symbol(kind, self.legend.classes[position], int((in_view >= 0).sum()))
+            symbol = plain_symbol(kind, self.colour, self.boldness)
+        elif position < 0:
+            symbol = unknown_symbol(kind, int((in_view < 0).sum()))
+        else:
+            symbol = class_symbol(kind, self.legend.classes[position], int((in_view >= 0).sum()))
+        stands_out = not (self.is_evidence or (kind == "fill" and (self.level == 1 or symbol.see_through)))
+        is_plain_line = kind == "line" and self.legend is None
+        return replace(symbol, outlined=stands_out and not is_plain_line and len(in_view) <= _MOST_OUTLINED[kind])
 
     def _key(self, kind: Kind, in_view: NDArray[np.intp]) -> Key:
         if self.legend is None or self.classes is None:
-            return Key("", "", ((self.subject, self._symbol(kind, 0, in_view)),))
-        shown = self.legend.between(in_view)
-        entries = [(entry.label, class_symbol(kind, entry, int((in_view >= 0).sum()))) for entry in shown]
+            return Key("", "", (Entry(self.subject, (self._symbol(kind, 0, in_view),)),))
+        entries = [
+            Entry.of(self.legend, entry, self._symbol(kind, self.legend.classes.index(entry), in_view))
+            for entry in self.legend.between(in_view)
+        ]
         if (in_view < 0).any():
-            entries.append((self.legend.missing, self._symbol(kind, -1, in_view)))
-        return Key(self.legend.title, self.subject, tuple(entries), self._marker)
+            entries.append(Entry(self.legend.missing, (self._symbol(kind, -1, in_view),)))
+        return Key(self.legend.title, self.subject, tuple(entries), self._marker, self.legend)
 
     @property
     def _marker(self) -> str:
@@ -255,22 +295,22 @@ class Features:
         return "D" if self.is_evidence else "o"
 
 
-def _leave_gaps(shapes: Geometries, view: View) -> bool:
-    """Whether any of the frame lies outside all the shapes, judged at a lattice of points."""
-    x, y = np.meshgrid(np.linspace(0, view.width_in, 60), np.linspace(0, view.height_in, 60))
+def _covered(shapes: Geometries, view: View) -> NDArray[np.bool_]:
+    """Which points of a lattice over the frame lie in some shape, in rows from the bottom up."""
+    x, y = np.meshgrid(np.linspace(0, view.width_in, _LATTICE), np.linspace(0, view.height_in, _LATTICE))
     _, covered = shapely.STRtree(shapely.points(x.ravel(), y.ravel())).query(shapes, predicate="intersects")
-    return len(np.unique(covered)) < x.size
+    return np.isin(np.arange(x.size), covered).reshape(x.shape)
 
 
 MapLayer = Surface | Features
 
 
 def main_layers(layers: Sequence[MapLayer]) -> list[MapLayer]:
-    """What a map is about: its coloured lines and points, or else its coloured areas, or else everything."""
+    """What a map is about: its coloured assets, or else its coloured ground, or else everything."""
     layers = [layer for layer in layers if not layer.is_evidence]
     filled = [layer for layer in layers if len(layer.extent())] or list(layers)
     coloured = [layer for layer in filled if layer.legend]
-    return [layer for layer in coloured if layer.level > 2] or coloured or filled
+    return [layer for layer in coloured if layer.level > 1] or coloured or filled
 
 
 def main_extent(layers: Sequence[MapLayer]) -> Geometries:

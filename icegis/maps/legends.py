@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from icegis import palettes
+from icegis import palettes, wording
 from icegis.schema import Result, Scale
 from icegis.units import metric_field
 from icegis.wording import Quantity
@@ -42,13 +42,14 @@ class LegendClass:
 
 @dataclass(frozen=True)
 class Legend:
-    """The classes of one field, lowest first. Together they cover every number. Texts have no `quantity`."""
+    """The classes of one field, lowest first. Together they cover every number. Texts and codes have no `quantity`."""
 
     field: str
     title: str
     classes: tuple[LegendClass, ...]
     missing: str = "Unknown"
     quantity: Quantity | None = None
+    note: str = ""
 
     def classify(self, values: ArrayLike) -> NDArray[np.intp]:
         """The position of each value's class; -1 for unknown values."""
@@ -58,8 +59,21 @@ class Legend:
 
     def paler(self) -> Legend:
         """The same classes in lighter colours, for a backdrop."""
-        classes = (replace(entry, colour=palettes.tint(entry.colour, 0.35)) for entry in self.classes)
+        classes = (replace(entry, colour=palettes.tint(entry.colour, 0.4)) for entry in self.classes)
         return replace(self, classes=tuple(classes))
+
+    def edges(self) -> list[float]:
+        """The lower bound of each class in metric units, rounded so that two legends' compare."""
+        return [float(f"{entry.lower * metric_field(self.field)[1]:.5g}") for entry in self.classes]
+
+    def words(self, values: ArrayLike) -> list[str]:
+        """Each value as a reader would say it: its figure, or else its class."""
+        values = np.asarray(values, dtype=float)
+        labels = np.array([*(entry.label for entry in self.classes), self.missing], object)[self.classify(values)]
+        if self.quantity is None:
+            return list(labels)
+        text, to_metric = self.quantity.text, metric_field(self.field)[1]
+        return [label if np.isnan(each) else text(each * to_metric) for each, label in zip(values, labels, strict=True)]
 
     def between(self, positions: NDArray[np.intp]) -> tuple[LegendClass, ...]:
         """The classes from the lowest to the highest of these positions."""
@@ -89,7 +103,8 @@ def legend_for(field: str, values: ArrayLike, result: Result) -> Legend:
         LegendClass(lower, upper, labels[index], colours[index], weights[index], empty=has_empty and index == 0)
         for index, (lower, upper) in enumerate(bounds)
     ]
-    return Legend(field, result.title, tuple(classes), scale.missing, scale.quantity)
+    is_coded = bool(scale.names) and scale.quantity != wording.RATIO
+    return Legend(field, result.title, tuple(classes), scale.missing, None if is_coded else scale.quantity, result.note)
 
 
 def _within_twofold(values: NDArray[np.float64]) -> bool:

@@ -45,7 +45,7 @@ def stack(path: str) -> dict[str, Any]:
     import netCDF4
 
     from icegis.io.files import records
-    from icegis.io.weather.declared import StormBands, StormWeather
+    from icegis.io.weather.declared import SimulatedWeather, StormBands
     from icegis.maps.legends import legend_for
 
     with netCDF4.Dataset(path) as file:
@@ -58,7 +58,7 @@ def stack(path: str) -> dict[str, Any]:
             "peak": f"peak_{name}" if f"peak_{name}" in file.variables else None,
             "values": sum(math.prod(variable.shape) for variable in file.variables.values()),
         }
-    table = StormWeather if StormWeather.result(name) else StormBands
+    table = SimulatedWeather if SimulatedWeather.result(name) else StormBands
     legend = legend_for(name, [], table.field(name))
     return answer | {
         "classes": [(min(entry.upper, 1e30), entry.colour, entry.label, entry.empty) for entry in legend.classes],

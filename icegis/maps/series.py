@@ -2,68 +2,95 @@
 
 from __future__ import annotations
 
+import gc
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.figure import Figure
 
 from icegis import journal
 from icegis.caveats import Caveat
 from icegis.errors import InputError
-from icegis.io import catalog
 from icegis.io.files import sources
 from icegis.io.files.results import Output
-from icegis.io.places import areas, names
+from icegis.io.formats import pdf
+from icegis.io.places import areas
+from icegis.io.places.nearby import whereabouts
 from icegis.maps import captions
-from icegis.maps.figures import figure_bytes, write_pdf
-from icegis.maps.layers import Geometries, MapLayer, main_extent, main_layers
+from icegis.maps.atlas import AtlasPlace
+from icegis.maps.figures import figure_bytes, pdf_bytes, text_width_in
+from icegis.maps.findings import Subject, Told
+from icegis.maps.layers import Geometries, MapLayer, main_extent
+from icegis.maps.locator import surroundings
 from icegis.maps.page import Page, draw_page
 from icegis.maps.view import View
 from icegis.phrases import listing
 
+PAGES_A_TASK = 6
+"""Each task's PDF embeds its own fonts, so fewer pages would cost time and size."""
 
-def described_page(
-    results: Sequence[Output],
-    layers: Sequence[MapLayer],
-    own: Sequence[Caveat],
-    *,
-    chosen_field: bool,
-    focus: Geometries | None = None,
-) -> Page:
-    """A page with the title, findings, caveats and sources that the results' records give.
 
-    `own` are the drawing's own caveats. With a `focus`, those that concern only other states are left off.
+class Pages:
+    """Makes the pages about some results: each has the findings and the caveats of what it shows.
+
+    `own` are the drawing's own caveats, and `blank` holds what every page shares, such as its paper.
     """
-    caveats = captions.all_caveats(results, own)
-    if focus is not None and any(caveat.states for caveat in caveats):
-        states = catalog.states()
-        shown = set(states["state"][states.intersects(shapely.union_all(focus).buffer(-1e-3))])
-        caveats = [caveat for caveat in caveats if not caveat.states or shown & set(caveat.states)]
-    main = [layer.record for layer in main_layers(layers)]
-    return Page(
-        title=captions.title(results, layers, chosen_field=chosen_field),
-        subtitle=captions.place(layers),
-        notice=captions.notice(results),
-        findings=tuple(captions.findings([result for result in reversed(results) if result.record in main])),
-        caveats=tuple(caveat.text for caveat in caveats),
-        sources=captions.sources(results),
-        describes_focus=True,
-    )
+
+    def __init__(
+        self,
+        results: Sequence[Output],
+        layers: Sequence[MapLayer],
+        own: Sequence[Caveat] = (),
+        blank: Page | None = None,
+    ) -> None:
+        self.subject = Subject(results, layers)
+        self._results, self._layers = results, layers
+        self._caveats = captions.all_caveats(results, own)
+        more = "The report and the output's own record list every assumption. " * bool(self._caveats)
+        self._blank = replace(
+            blank or Page(), notice=captions.notice(results), sources=more + captions.sources(results)
+        )
+
+    def overview(self, focus: Geometries | None = None, *, chosen_field: bool = False) -> Page:
+        """The page of everything, or of an area."""
+        told = self.subject.tell(None if focus is None else shapely.union_all(focus))
+        page = self._page(told, main_extent(self._layers) if focus is None else focus)
+        title = captions.title(self._results, self._layers, chosen_field=chosen_field)
+        return replace(page, title=title, subtitle=captions.place(self._layers), extent=focus, focus=focus)
+
+    def of(self, place: AtlasPlace, about: str) -> Page:
+        """The page of one place in an atlas whose title is `about`."""
+        shapes = np.array([place.shape], object)
+        extent = shapes
+        if place.rows is None:
+            is_area = shapely.get_dimensions(place.shape) == 2
+            told = self.subject.tell(place.shape) if is_area else self.subject.tell_near(place.shape)
+        else:
+            is_area, told = not self.subject.has_assets, self.subject.tell(rows=place.rows)
+        if not is_area:
+            extent = surroundings(shapes)
+            ((town, county),) = whereabouts(shapes)
+            about = f"In or near {town} ({county.rpartition(', ')[0]}). {about}" if town else about
+        if place.rows is not None:
+            told = replace(told, callouts=told.callouts + self.subject.asides(surroundings(extent), place.rows))
+        text_width_in(place.name, 1)  # so that this process hears of letters that the font lacks
+        page = self._page(told, shapes)
+        return replace(page, title=place.name, subtitle=about, extent=extent, extent_margin=0.12, focus=shapes)
+
+    def _page(self, told: Told, shown: Geometries) -> Page:
+        caveats = captions.weightiest(captions.concerning(self._caveats, shown), self._results, is_whole=told.is_whole)
+        return replace(self._blank, findings=told.findings, callouts=told.callouts, caveats=tuple(caveats))
 
 
 def read_focus(area: Any, input_crs: Any) -> tuple[str, Geometries]:
     """An area's name, if it has a short one, and its polygons."""
     frame = areas.read_area(area, input_crs=input_crs)
-    if "fips" not in frame:
-        return "", frame.geometry.to_numpy()
-    titles = [
-        names.county_title(name, state, fips) if len(fips) == 5 else name
-        for name, state, fips in zip(frame["name"], frame["state"], frame["fips"], strict=True)
-    ]
+    titles = areas.titles(frame)
     return listing(titles) * (len(titles) <= captions.MOST_STATES_NAMED), frame.geometry.to_numpy()
 
 
@@ -85,25 +112,41 @@ def write(
     path: Path,
     format: str,
     layers: Sequence[MapLayer],
-    pages: Sequence[Page],
+    pages: Iterable[Page],
+    titles: Sequence[str],
     suffixes: Sequence[str],
     record: dict[str, Any],
+    map_tasks: Callable[..., Iterator[list[bytes]]],
 ) -> None:
-    """Write all pages to one PDF; in other formats, the first to `path` and the others beside it by their suffixes."""
-    dpi, description = pages[0].dpi, json.dumps(record)
-    figures = _draw(layers, pages)
+    """Write all pages to one PDF; in other formats, the first to `path` and the others beside it by their suffixes.
+
+    `map_tasks` draws them, a few at a time. The files are the same however many processes it has.
+    """
+    each = iter(pages)
+    batches = iter(lambda: list(islice(each, PAGES_A_TASK)), [])
+    with journal.progress("Drawing maps", len(titles)) as advance:
+
+        def drawn() -> Iterator[bytes]:
+            for done, files in enumerate(map_tasks(_draw, (layers, format, json.dumps(record)), batches)):
+                yield from files
+                advance(min(PAGES_A_TASK, len(titles) - done * PAGES_A_TASK))
+
+        if format == "pdf":
+            pdf.join(path, drawn(), titles)
+            return
+        targets = [path, *(sources.sibling(path, suffix) for suffix in suffixes)]
+        for target, content in zip(targets, drawn(), strict=True):
+            target.write_bytes(content)
+
+
+def _draw(shared: tuple[Sequence[MapLayer], str, str], pages: Sequence[Page]) -> list[bytes]:
+    """One PDF of these pages, or a file for each."""
+    layers, format, description = shared
+
+    figures = (draw_page(layers, page) for page in pages)
     if format == "pdf":
-        write_pdf(path, figures, dpi=dpi, description=description)
-        return
-    targets = [path, *(sources.sibling(path, suffix) for suffix in suffixes)]
-    for target, figure in zip(targets, figures, strict=True):
-        target.write_bytes(figure_bytes(figure, format, dpi=dpi, description=description))
-
-
-def _draw(layers: Sequence[MapLayer], pages: Sequence[Page]) -> Iterator[Figure]:
-    with journal.progress("Drawing maps", len(pages)) as advance:
-        for page in pages:
-            figure = draw_page(layers, page)
-            yield figure
-            figure.clear()  # a figure's reference cycles would keep hundreds of pages in memory
-            advance()
+        files = [pdf_bytes(figures, dpi=pages[0].dpi, description=description)]
+    else:
+        files = [figure_bytes(figure, format, dpi=pages[0].dpi, description=description) for figure in figures]
+    gc.collect()  # a figure's reference cycles would keep many pages in memory
+    return files

@@ -29,8 +29,9 @@ class Symbol:
         kind: What it draws.
         colour: Of the fill, the line or the marker.
         size_mm: Width of a line or of a polygon's outline, or a marker's diameter.
-        unknown: Drawn hatched, dashed or hollow, so that unknown never looks like none.
+        unknown: Drawn hatched, dashed or crossed, so that unknown never looks like none.
         see_through: A polygon is only tinted, so that what lies under it shows.
+        outlined: It has a dark edge in a white one, which lifts it off any colour.
     """
 
     kind: Kind
@@ -38,6 +39,11 @@ class Symbol:
     size_mm: float
     unknown: bool = False
     see_through: bool = False
+    outlined: bool = False
+
+
+NO_DATA = Symbol("fill", "#b4b1a8", 0.1, unknown=True)
+"""The hatching of ground for which a field has no value."""
 
 
 def class_symbol(kind: Kind, entry: LegendClass, features: int = 0) -> Symbol:
@@ -53,7 +59,7 @@ def class_symbol(kind: Kind, entry: LegendClass, features: int = 0) -> Symbol:
 
 def unknown_symbol(kind: Kind, features: int = 0) -> Symbol:
     """For features with no value, of which there are `features`."""
-    size_mm = {"fill": 0.1, "line": 0.25, "marker": 1.3 * _boldness(kind, features)}[kind]
+    size_mm = {"fill": 0.1, "line": 0.25, "marker": 2.0 * _boldness(kind, features)}[kind]
     return Symbol(kind, palettes.UNKNOWN, size_mm, unknown=True)
 
 

@@ -1,4 +1,4 @@
-"""Measure how much of each line, site or area lies under ice."""
+"""Find how often ice strikes each project, line or site, or how much of it a storm reached."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from icegis.analysis.exposure import tables
+from icegis.errors import InputError
 from icegis.io.hazards.options import HazardReading
 from icegis.io.hazards.tables import Footprints, ReportSites
 from icegis.kinds import ADVANCED, Crs, Hazard, Label, Layer, Range, TextOrFile
@@ -55,8 +56,9 @@ _LAYERS = {
 )
 def exposure(
     assets: Annotated[Layer, tables.AssetColumns],
-    hazard: Annotated[Hazard, Footprints, Label("Ice field, storm reports, footprints or likelihood map")],
+    hazard: Annotated[Hazard | None, Footprints, Label("A storm or a likelihood map (blank for the climate)")] = None,
     *,
+    climate: Annotated[TextOrFile | None, Label("Ice climate"), ADVANCED] = None,
     by: Annotated[TextOrFile | None, Label("Total by")] = None,
     group_by: Annotated[tuple[str, ...] | None, ADVANCED] = None,
     thresholds: Thresholds,
@@ -66,11 +68,14 @@ def exposure(
     input_crs: Annotated[Crs | None, ADVANCED] = None,
     out: Destination,
 ) -> GeoDataFrame:
-    """Measure how much of each line, site or area lies under ice.
+    """Find how often ice strikes each project, line or site, or how much of it a storm reached.
 
-    Each asset gets its length or area in every ice class, its mean and thickest ice, and how much of it the hazard
-    does not cover, which is unknown and never counted as safe. Lines are cut exactly where the hazard changes and
-    measured on the ground. Buried lines take no ice. With several storms, each place counts at its worst.
+    With no hazard, each asset gets the years between damaging ice storms, with their range, and its 50-year ice, from
+    the ice climate. The findings count the assets, and total their cost if a column gives it.
+
+    Under a storm, each asset gets its length or area in every ice class, its mean and thickest ice, and how much of it
+    the hazard does not cover, which is unknown and never counted as safe. Lines are cut exactly where the hazard
+    changes and measured on the ground. Buried lines take no ice. With several storms, each place counts at its worst.
 
     Ice that comes from storm reports is uncertain, so the result also says what is certainly and what is possibly
     exposed, and gives each asset its nearest report.
@@ -78,7 +83,9 @@ def exposure(
     Args:
         assets: Your lines, points or polygons: a GIS layer, or a table with coordinates.
         hazard: An ice field or forecast, storm reports, storm footprints, a list of counties such as FEMA's
-            declarations, or a likelihood map.
+            declarations, or a likelihood map. Leave it out to use the ice climate.
+        climate: The ice climate, where no hazard is given: observed (the default), paper, or a file from the
+            climatology tool.
         by: What to total by: a layer of polygons, or county, state, owner, voltage or a column's name. Words can be
             combined, as in county,voltage.
         group_by: Further columns of the assets to total by, or owner or voltage.
@@ -92,7 +99,9 @@ def exposure(
     """
     import numpy as np
 
-    from icegis.analysis.exposure import findings
+    from icegis.analysis.exposure import findings, inputs
+    from icegis.analysis.exposure.account import PROJECT
+    from icegis.analysis.exposure.climate import climate_hazard
     from icegis.analysis.exposure.grouping import read_grouping
     from icegis.analysis.exposure.pieces import Assets
     from icegis.analysis.exposure.study import Study, find_buried, storm_fields
@@ -100,20 +109,37 @@ def exposure(
     from icegis.analysis.hazard import load_hazard
     from icegis.io.formats.vectors import read_layer
 
+    if hazard is not None and climate is not None:
+        raise InputError("--climate takes the place of a hazard. Leave out HAZARD, or leave out --climate.")
+    if hazard is None and reading != HazardReading():
+        raise InputError(
+            "Options such as --ice-units and --storms say how to read a hazard. Give HAZARD, or drop them."
+        )
+    inputs.refuse_own_hazard(assets, hazard)
     classes = hazard_classes.ice_classes(classes_in)
     frame = read_layer(assets, tables.AssetColumns, input_crs=input_crs)
     grouping = read_grouping(by, group_by or (), frame, input_crs)
     located = Assets.of(frame)
-    read = load_hazard(hazard, reading, bounds=located.bounds, input_crs=input_crs)
-    buried = np.zeros(len(frame), bool) if include_buried else find_buried(frame, located)
+    costs = inputs.read_costs(frame)
+    noun = inputs.noun_of(frame, located, has_costs=costs is not None)
+    if hazard is None:
+        read = climate_hazard(climate, located, noun)
+    else:
+        read = load_hazard(hazard, reading, bounds=located.bounds, input_crs=input_crs)
+    buried = np.zeros(len(frame), bool) if include_buried else find_buried(frame, located, are_projects=noun == PROJECT)
     study = Study(frame, located, buried, read, Rules(read.kind, thresholds.for_kind(read.kind), classes))
 
     fields = study.asset_fields()
-    findings.state_totals(study, fields)
+    if costs is not None:
+        fields["counted_cost_usd"] = costs
+    findings.state_totals(study, fields, noun)
     layers: dict[str, Any] = {"segments": study.segments()} if len(located.spans) else {}
     areas, totals = study.summary(grouping)
+    findings.state_worst_groups(totals, read.kind)
+    if read.is_climate:
+        layers = {name: tables.without_verdicts(each) for name, each in layers.items()}
+        fields, totals = tables.without_verdicts(fields), tables.without_verdicts(totals)
     layers["summary"] = WithInput(areas, totals)
-    findings.state_worst_groups(totals)
     if len(read.storms) > 1:
         layers["storms"], layers["asset_storms"] = study.by_storm
         fields = fields.join(storm_fields(layers["asset_storms"], fields))

@@ -19,7 +19,7 @@ def report(
     *,
     title: str | None = None,
     subtitle: str | None = None,
-    top: Annotated[int, Range(1, 1000), Label("Rows in each table")] = 10,
+    top: Annotated[int | None, Range(1, 1000), Label("Rows in each table")] = None,
     input_crs: Annotated[Crs | None, ADVANCED] = None,
     out: Destination,
 ) -> Path | None:
@@ -34,12 +34,14 @@ def report(
             each run stored in it; FILE.gpkg:LAYER gives just that layer.
         title: The report's title.
         subtitle: The line under the title, in place of the name of the place: who it is for, or its date.
-        top: How many rows each ranked table lists.
+        top: How many rows each ranked table lists. By default it is 10, and a table of up to 200 projects lists
+            them all.
         input_crs: The coordinate system of any input that states none.
 
     Returns:
         The path written.
     """
+    from icegis.analysis.exposure.backdrop import backdrop
     from icegis.io.files.results import read_results
     from icegis.io.formats.document import write_document
     from icegis.maps.report.document import build_report, list_files
@@ -47,7 +49,7 @@ def report(
     found = read_results(results, input_crs, registry.table)
     if len(found) > MOST_SECTIONS:
         raise LimitError(f"These files hold {len(found)} results; a report takes up to {MOST_SECTIONS}. Split them.")
-    document = build_report(found, title=title, subtitle=subtitle, rows=top)
+    document = build_report(found, title=title, subtitle=subtitle, rows=top, backdrop=backdrop)
     list_files(document, out.record())
     with out.file() as path:
         write_document(document, path, out.record())

@@ -11,7 +11,7 @@ from icegis.analysis.storms import results
 from icegis.analysis.storms.options import StormChoice, StormValues
 from icegis.errors import InputError
 from icegis.io.grid.tables import StationStorms, StormDistributions
-from icegis.io.weather.declared import StormWeather
+from icegis.io.weather.declared import SimulatedWeather
 from icegis.kinds import ADVANCED, Area, Label, Layer, Range
 from icegis.models.storms import PRESETS
 from icegis.tools.framework import Destination, Writes, tool
@@ -31,7 +31,7 @@ _MODELS = {"moving-low": "A broad moving low with a front", "pressure-radius": "
     title="Simulate a storm",
     group="Weather",
     writes=Writes(
-        ("nc", "gpkg", "geojson", "csv", "xlsx"), layers=tuple(_TABLES), tables=_TABLES | {"bands": StormWeather}
+        ("nc", "gpkg", "geojson", "csv", "xlsx"), layers=tuple(_TABLES), tables=_TABLES | {"bands": SimulatedWeather}
     ),
 )
 def storm(

@@ -41,7 +41,7 @@ def read_results(sources):
 def figure_of(*sources, fields=()):
     results = read_results(sources)
     layers = compose.map_layers(results, fields)
-    return draw_page(layers, series.described_page(results, layers, [], chosen_field=bool(fields)))
+    return draw_page(layers, series.Pages(results, layers).overview(chosen_field=bool(fields)))
 
 
 def words_on(figure):

@@ -220,7 +220,7 @@ def test_a_simulated_storm_stays_labelled_as_one(tmp_path):
 def test_the_finding_says_how_much_where_and_when():
     weather = steady(hours=30)
     weather["precipitation"][:, 4, 1] = 5
-    assert "in Dawson County, NE (41.00° N, 99.75° W), in the weather of 18 to 19 January 2023." in said(
+    assert "in Dawson County, NE (41.00° N, 99.75° W), in the weather of January 18–19, 2023." in said(
         accrete(weather), "findings"
     )
 

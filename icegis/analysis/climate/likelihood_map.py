@@ -174,6 +174,8 @@ def climate_raster(
     climate = AreaClimate(area, options)
     outline = PolygonLookup(area.geometry.to_numpy())
     spreads = {name: Spread() for name in units}
+    if "fips" not in area:  # a map finds states and counties again by name
+        journal.fact("outline", _outline(area))
 
     def compute(window: Window) -> dict[str, np.ndarray]:
         cells = Cells(grid.part(window))
@@ -188,6 +190,13 @@ def climate_raster(
         conclude(spreads)
 
     return WindowedRaster(grid, units, compute, finish)
+
+
+def _outline(area: gpd.GeoDataFrame) -> str:
+    """The area as WKT, as fine as a page can show."""
+    whole = shapely.union_all(shapely.make_valid(area.geometry.to_numpy()))
+    tolerance = 2 * shapely.minimum_bounding_radius(whole) / 4000
+    return shapely.to_wkt(whole.simplify(tolerance), rounding_precision=5)
 
 
 def likelihood_raster(area: gpd.GeoDataFrame, options: HazardOptions, resolution: str, crs: Any) -> WindowedRaster:

@@ -14,7 +14,7 @@ from pyproj import CRS
 from icegis import journal
 from icegis.errors import InputError
 from icegis.io.formats import columns, vectors
-from icegis.io.hazards.storms import Footprint, HazardField, Storm
+from icegis.io.hazards.storms import ComputedField, Footprint, HazardField, Storm
 from icegis.spatial import geodesy, traverse
 from icegis.spatial.geodesy import LONLAT, Floats, Geometries, Indices
 from icegis.spatial.overlay import Overlay
@@ -150,7 +150,7 @@ class Assets:
 
     def pieces(self, storm: Storm) -> Pieces:
         """Cut every asset wherever the storm's values change."""
-        return self._on_field(storm) if isinstance(storm, HazardField) else self._on_footprint(storm)
+        return self._on_footprint(storm) if isinstance(storm, Footprint) else self._on_field(storm)
 
     def split(self, zones: Overlay) -> tuple[Assets, Indices, Indices]:
         """Make a row of each asset's part in each zone. Zones may overlap; what lies in none is in `OUTSIDE`.
@@ -178,7 +178,7 @@ class Assets:
         )
         return parts, pairs // width, pairs % width - 1
 
-    def _on_field(self, field: HazardField) -> Pieces:
+    def _on_field(self, field: HazardField | ComputedField) -> Pieces:
         stretches, cell = traverse.cut_at_cells(self.spans, field.grid)
         row, size, cells = [stretches.row], [stretches.length_km], [cell]
         if len(self.points.row):
@@ -191,8 +191,20 @@ class Assets:
             size.append(km2)
             cells.append(cell)
         cell = np.concatenate(cells)
-        values = {name: traverse.values_at(band, cell) for name, band in field.values.items()}
+        if isinstance(field, HazardField):
+            values = {name: traverse.values_at(band, cell) for name, band in field.values.items()}
+        else:
+            values = self._computed(field, cell, slice(len(stretches), len(stretches) + len(self.points.row)))
         return Pieces(np.concatenate(row), np.concatenate(size), values, stretches)
+
+    def _computed(self, field: ComputedField, cell: Indices, points: slice) -> dict[str, Floats]:
+        """The values of the pieces in these cells. `points` are those that are points."""
+        distinct, spot = np.unique(cell, return_inverse=True)
+        row, column = np.divmod(distinct, field.grid.width)
+        spot[points] = len(distinct) + np.arange(len(self.points.row))
+        lon, lat = np.append(field.grid.x[column], self.points.lon), np.append(field.grid.y[row], self.points.lat)
+        values = field.at(lon, lat)
+        return {name: values[name][spot] for name in field.values}
 
     def _on_footprint(self, footprint: Footprint) -> Pieces:
         overlay = footprint.overlay

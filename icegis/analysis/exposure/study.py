@@ -22,7 +22,7 @@ from icegis.analysis.exposure.tally import POSSIBLY, Groups, Rules, merged, tall
 from icegis.errors import InputError
 from icegis.io.formats import columns
 from icegis.io.grid import line_attributes
-from icegis.io.hazards.storms import Hazard, HazardField, Storm
+from icegis.io.hazards.storms import Footprint, Hazard, Storm
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import Indices
 
@@ -152,7 +152,8 @@ class Study:
 
     def _summed(self, parts: Assets, pieces: Pieces, asset: Indices, group: Indices, count: int) -> pd.DataFrame:
         """Fields for groups of parts. `asset` and `group` give each part's asset and group."""
-        fields = tally(pieces, parts.dimension, Groups(group[pieces.row], count), self.rules)
+        by_group = Groups(group[pieces.row], count)
+        fields = tally(pieces, parts.dimension, by_group, self.rules, buried=self.buried[asset])
         of_pieces, of_parts = Groups(pieces.row, len(parts)), Groups(group, count)
         is_exposed = of_pieces.any(self.rules.exposed(pieces))
         is_known = of_pieces.any(~np.isnan(self.rules.severity(pieces)))
@@ -175,7 +176,7 @@ class Study:
 
     def _is_near_hazard(self) -> bool:
         storm = self.hazard.worst
-        if isinstance(storm, HazardField):
+        if not isinstance(storm, Footprint):
             return True
         box = np.array([shapely.box(*shapely.total_bounds(storm.overlay.polygons))])
         boxes = [
@@ -185,8 +186,8 @@ class Study:
         return bool(shapely.intersects(*geodesy.in_one_turn(np.array(boxes))))
 
 
-def find_buried(frame: gpd.GeoDataFrame, assets: Assets) -> NDArray[np.bool_]:
-    """The lines that take no ice, which are declared as an assumption."""
+def find_buried(frame: gpd.GeoDataFrame, assets: Assets, *, are_projects: bool) -> NDArray[np.bool_]:
+    """The lines that take no ice, which are declared as an assumption. A project's word may tell of its aim."""
     is_line = assets.dimension == LINE
     marked, by_columns = line_attributes.burial(frame) if is_line.any() else (is_line, [])
     if (buried := is_line & marked).any():
@@ -195,6 +196,7 @@ def find_buried(frame: gpd.GeoDataFrame, assets: Assets) -> NDArray[np.bool_]:
             f"{buried.sum():,} lines are marked as buried in the column {' or '.join(map(repr, by_columns))} and take "
             "no ice. All others count as overhead.",
             advice=f"The first is {columns.place(frame, int(buried.argmax()))}. To count them, use --include-buried.",
+            severity="caution" if are_projects else "detail",
         )
     return buried
 

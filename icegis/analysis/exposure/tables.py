@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from icegis import scales
-from icegis.io.climate.tables import LikelihoodBands
+from icegis.io.climate.tables import CountyLikelihood, LikelihoodBands
 from icegis.io.grid.line_table import LineAttributes
-from icegis.schema import Column, Ranking, Result, Scale, Table
+from icegis.schema import Account, Column, Excerpt, Ranking, Result, Scale, Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -17,19 +18,42 @@ VERDICTS = ("not exposed", "possibly exposed", "exposed", "certainly exposed")
 """The words for each degree of certainty, from 0 to 3."""
 
 _HOW_OFTEN, _RETURN_LEVEL = scales.on_assets(scales.HOW_OFTEN), scales.on_assets(scales.RETURN_LEVEL)
+_RETURN_PERIOD = scales.on_assets(scales.RETURN_PERIOD)
 _SIZES = ("length_km", "area_km2", "sites")
 _EXPOSED = ("exposed_km", "exposed_km2", "exposed_sites")
+_OF_LINES = ("owner", "voltage_kv", "length_km")
 _STORM = ("ice_max_mm", "spia_max")
+
+
+def without_verdicts(rows: DataFrame) -> DataFrame:
+    """Only a storm exposes an asset. On a likelihood map those fields hold a rate against a threshold, for analysts."""
+    verdicts = [name for name in rows if re.search(r"exposed|^t3plus_(class|.*_(km2?|sites))$", str(name))]
+    return rows.drop(columns=verdicts) if "t3plus" in rows and not set(_STORM) & set(rows) else rows
 
 
 class AssetColumns(LineAttributes):
     """Lines, points or polygons. Every column is optional, and all are kept."""
 
     id = Column("An identifier, repeated in the layers of segments and storms.", "text", ("objectid", "osm_id"))
-    name = Column("A name, repeated likewise.", "text")
+    name = Column(
+        "A name, for findings, maps and reports.",
+        "text",
+        ("project_name", "project_title", "facility_name", "site_name", "asset_name", "title"),
+    )
+    cost_usd = Column(
+        "What it costs. The findings total it.",
+        also=("cost", "project_cost", "project_cost_usd", "total_cost", "estimated_cost", "est_cost", "cost_estimate"),
+    )
 
 
 class _HazardValues(Table):
+    return_period_years = CountyLikelihood.return_period_years.but(
+        "In a climate, mean years between storms of SPIA level 3 or worse at any one place on it: 1 / t3plus. Blank if "
+        "none is expected.",
+        scale=_RETURN_PERIOD,
+    )
+    return_period_low_years = Result("Years between them, at least", "The short end of its 90% range.", _RETURN_PERIOD)
+    return_period_high_years = Result("Years between them, at most", "The long end.", _RETURN_PERIOD)
     ice_mean_mm = Result("Mean radial ice", "Weighted by length or area.", scales.ICE_ON_ASSETS)
     ice_max_mm = Result("Thickest radial ice", "The thickest radial ice.", scales.ICE_ON_ASSETS, heading="Thickest ice")
     ice_upper_mm = Result(
@@ -126,12 +150,21 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
     rankings = (
         Ranking(
             "Most exposed assets",
-            (*_STORM, "t3plus", *_EXPOSED),
-            ("owner", "voltage_kv", "length_km", "exposed_km", "exposed_km2", *_STORM, "t3plus", "worst_storm"),
+            (*_STORM, *_EXPOSED),
+            ("counted_cost_usd", *_OF_LINES, "exposed_km", "exposed_km2", *_STORM, "worst_storm"),
             any_of=_EXPOSED,
+            is_placed=True,
+        ),
+        Ranking(
+            "How often a damaging ice storm strikes each one",
+            ("t3plus",),
+            ("counted_cost_usd", "t3plus", "ice_50yr_mm"),
+            keep_zero=True,
+            is_placed=True,
         ),
     )
 
+    counted_cost_usd = Result("Cost", "The cost from your column, as the findings total it.")
     voltage_kv = Result("Voltage", "The highest voltage, where your layer gives it in another form.", scales.VOLTAGE)
     nearest_report = Result("Nearest report", "For ice from reports, the name of the nearest site.")
     nearest_report_km = Result("Distance to the nearest report", "From the nearest part of the asset.", scales.DISTANCE)
@@ -145,7 +178,14 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
     def for_readers(cls, rows: DataFrame) -> DataFrame:
         """Without the hazard of an earlier run, where that run's result was given as the assets."""
         earlier = {each.name for each in (*_HazardValues.results(), *_Verdict.results())} - set(cls.own(rows.columns))
-        return rows.drop(columns=list(earlier), errors="ignore")
+        return without_verdicts(rows.drop(columns=list(earlier), errors="ignore"))
+
+    @classmethod
+    def account_of(cls, excerpt: Excerpt) -> Account:
+        """How often, or how badly, these assets are struck."""
+        from icegis.analysis.exposure.account import account
+
+        return account(excerpt)
 
 
 class ExposedSegments(_Verdict, _HazardValues, _Names):
@@ -161,13 +201,15 @@ class ExposureTotals(_HazardValues, _Sizes):
 
     subject = "In each area"
     is_ground = True
-    drawn_by = _EXPOSED
-    rankings = (
+    noun = "area"
+    drawn_by = ("t3plus", *_EXPOSED)
+    rankings: ClassVar[tuple[Ranking, ...]] = (
         Ranking(
             "Where exposure is greatest",
             _EXPOSED,
-            ("owner", "voltage_class", "exposed_assets", "length_km", *_EXPOSED, "unknown_km", *_STORM, "t3plus"),
+            ("owner", "voltage_class", "exposed_assets", "length_km", *_EXPOSED, "unknown_km", *_STORM),
         ),
+        Ranking("Where assets are struck most often", ("t3plus",), ("assets", "length_km", "t3plus", "ice_50yr_mm")),
     )
 
     place = Result("Place", "The county, state or area.")
@@ -187,7 +229,7 @@ class ExposureTotals(_HazardValues, _Sizes):
         """Without a count that repeats another, and without a grand total, which the findings give."""
         if "exposed_sites" in rows and rows["exposed_sites"].sum() == rows["exposed_assets"].sum():
             rows = rows.drop(columns="exposed_assets")
-        return rows[:0] if rows.columns[0] == "assets" else rows
+        return without_verdicts(rows[:0] if rows.columns[0] == "assets" else rows)
 
 
 class StormTotals(ExposureTotals, _Storm):

@@ -11,17 +11,22 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from icegis import scales
-from icegis.analysis.exposure.pieces import LINE, POINT, POLYGON, Pieces
+from icegis.analysis.exposure.account import SHAPES
+from icegis.analysis.exposure.pieces import Pieces
 from icegis.analysis.exposure.tables import VERDICTS
 from icegis.io.hazards.storms import CLIMATE_EXTRAS, KIND_VALUES, LIKELIHOODS, RANGES
 from icegis.models import hazard_classes
 from icegis.models.hazard_classes import UNKNOWN, Classes
 from icegis.spatial.geodesy import Floats, Indices
 
-SIZE_FIELDS = {LINE: ("length_km", "km"), POLYGON: ("area_km2", "km2"), POINT: ("sites", "sites")}
-"""For each kind of geometry, the field of its whole size and the ending of the fields that hold parts of it."""
-
 POSSIBLY, CERTAINLY = 1, 3
+
+_RETURN_PERIODS = {
+    "return_period_years": "t3plus",
+    "return_period_low_years": "t3plus_high",
+    "return_period_high_years": "t3plus_low",
+}
+_HEADLINE = (*_RETURN_PERIODS, "ice_50yr_mm")
 
 Fields = dict[str, NDArray[Any]]
 
@@ -154,7 +159,15 @@ def merged(pieces: Pieces, rules: Rules) -> Pieces:
     return Pieces(pieces.row[first], size, greatest, stretches.from_each(first[first < len(stretches)]), means)
 
 
-def tally(pieces: Pieces, dimension: Indices, groups: Groups, rules: Rules, *, by_class: bool = True) -> pd.DataFrame:
+def tally(
+    pieces: Pieces,
+    dimension: Indices,
+    groups: Groups,
+    rules: Rules,
+    *,
+    by_class: bool = True,
+    buried: NDArray[np.bool_] | None = None,
+) -> pd.DataFrame:
     """A row of fields for each group: sizes first, then values of the hazard, then the size in each class.
 
     Args:
@@ -163,15 +176,16 @@ def tally(pieces: Pieces, dimension: Indices, groups: Groups, rules: Rules, *, b
         groups: The group of each piece.
         rules: How pieces are judged.
         by_class: Whether to give the size in each class.
+        buried: The assets that a mean rate of storms leaves out.
     """
-    present = [kind for kind in SIZE_FIELDS if (dimension == kind).any()]
+    present = [kind for kind in SHAPES if (dimension == kind).any()]
     state = rules.exposed(pieces).astype(np.int8) - np.isnan(rules.severity(pieces))
     classified, certainty = rules.classify(pieces), rules.certainty(pieces)
 
     sizes: Fields = {}
     class_sizes: Fields = {}
     for kind in present:
-        whole, unit = SIZE_FIELDS[kind]
+        whole, unit, _ = SHAPES[kind]
         amounts = pieces.size if len(present) == 1 else pieces.size * (dimension == kind)[pieces.row]
         unknown, spared, exposed = groups.sum_by_class(state, 2, amounts)
         sizes[whole] = unknown + spared + exposed
@@ -186,11 +200,18 @@ def tally(pieces: Pieces, dimension: Indices, groups: Groups, rules: Rules, *, b
             totals = groups.sum_by_class(index, len(classes), amounts)[1:]
             class_sizes |= {f"{name}_{unit}": total for name, total in zip(classes.names, totals, strict=True)}
 
-    weights = pieces.size
-    if len(present) > 1:  # kilometres and points cannot be averaged together, so the highest dimension stands
-        piece_dimension = dimension[pieces.row]
-        weights = weights * (piece_dimension == groups.max(piece_dimension)[groups.group])
-    return pd.DataFrame(sizes | _values(pieces, weights, groups, classified) | class_sizes)
+    weights = pieces.size * ~np.isnan(rules.severity(pieces))
+    if buried is not None and rules.kind == "likelihood":
+        weights = weights * ~buried[pieces.row]
+    if len(present) > 1:  # kilometres and points cannot be averaged together, so among both each asset counts once
+        shape = np.where(weights > 0, dimension[pieces.row], np.nan)
+        is_mixed = groups.max(shape) != -groups.max(-shape)
+        of_asset = np.bincount(pieces.row, weights)[pieces.row]
+        weights = np.divide(weights, of_asset, out=weights, where=is_mixed[groups.group] & (of_asset > 0))
+    values = _values(pieces, weights, groups, classified)
+    first = [*(SHAPES[kind][0] for kind in present), *(name for name in _HEADLINE if name in values)]
+    fields = sizes | values | class_sizes
+    return pd.DataFrame({name: fields[name] for name in first} | fields if "t3plus" in values else fields)
 
 
 def _values(
@@ -215,6 +236,9 @@ def _values(
         for name in (name for name in CLIMATE_EXTRAS if name in values):
             is_rate = name in RANGES["likelihood"]
             fields[name] = groups.mean(means[name], weights) if is_rate else groups.max(values[name])
+        for name, rate in _RETURN_PERIODS.items():
+            if rate in fields:
+                fields[name] = 1 / np.where(fields[rate] > 0, fields[rate], np.nan)
     for name, (classes, index) in classified.items():
         if name != "spia":
             fields[f"{name}_class"] = classes.label(np.nan_to_num(groups.max(index), nan=UNKNOWN).astype(int))

@@ -81,13 +81,13 @@ class FacilityRisk(ClimateFields, RiskFigures):
 
     headline = "Ice-storm risk to facilities"
     subject = "At each facility"
+    noun = "facility"
     drawn_by = RiskBands.drawn_by
     rankings = (
         Ranking(
             "Facilities most at risk",
             ("expected_loss_usd", "annual_unserved_h", "risk_usd", "t3plus"),
             (
-                "state",
                 "backup_used_days",
                 "annual_outage_h",
                 "annual_unserved_h",
@@ -96,6 +96,7 @@ class FacilityRisk(ClimateFields, RiskFigures):
                 "risk_usd",
                 "t3plus",
             ),
+            is_placed=True,
         ),
     )
 

@@ -73,6 +73,7 @@ class FragileCorridors(_YearlyLines, _Failing):
 
     headline = "Chance that lines fail"
     subject = "For each corridor"
+    noun = "corridor"
     drawn_by = ("p_fail_per_year", "p_fail")
     rankings = (
         Ranking(
@@ -134,6 +135,7 @@ class NetworkCorridors(_YearlyLines):
 
     headline = "Grid resilience to ice storms"
     subject = "For each corridor"
+    noun = "corridor"
     drawn_by = ("p_fail_per_year", "p_fail")
     rankings = (
         Ranking(
@@ -189,6 +191,7 @@ class BusOutages(Table):
     """Each bus."""
 
     subject = "At each bus"
+    noun = "bus"
     is_companion = True
     drawn_by = ("p_outage_per_year", "p_outage", "load_mw")
     rankings = (

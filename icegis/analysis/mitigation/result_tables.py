@@ -93,6 +93,7 @@ class LossesAvoided(StormSteps, LineInputs, Returns, Row):
 
     headline = "Losses avoided by mitigation projects"
     subject = "For each project"
+    noun = "project"
     drawn_by = ("roi",)
     rankings = (
         Ranking(
@@ -139,6 +140,7 @@ class Ranked(Row):
 
     headline = "Project ranking"
     subject = "For each project"
+    noun = "project"
     drawn_by = ("score",)
     rankings = (Ranking("Highest scores", ("score",), ("rank", "score", "reached", "status"), keep_zero=True),)
 
@@ -213,6 +215,7 @@ class Appraised(Valued, LineInputs, Row):
 
     headline = "Benefits and costs of mitigation"
     subject = "For each project"
+    noun = "project"
     drawn_by = ("bcr",)
     rankings = (
         Ranking(
@@ -261,6 +264,7 @@ class AppraisedProject(Appraised):
 
     headline = "Benefits and costs of the project"
     subject = "For the project"
+    noun = "project"
     rankings = (
         Ranking(
             "Benefits and costs",

@@ -20,6 +20,7 @@ class ProfiledCounties(Table):
 
     headline = "Ice-storm hazard profile"
     subject = "In each county"
+    noun = "county"
     is_ground = True
     drawn_by = ("expected_loss_usd",)
     rankings = (
@@ -85,6 +86,7 @@ class ProfiledFacilities(Table):
     """The facilities in the area, with your own fields."""
 
     subject = "At each facility"
+    noun = "facility"
     drawn_by = ("p_outage_1day",)
 
     in_county = Result("County", "The county that holds it.")

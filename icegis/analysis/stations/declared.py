@@ -109,6 +109,7 @@ class StationClimate(FittedClimate):
     """A row of ice-storm statistics for each station. It serves as a climate."""
 
     subject = "At each station"
+    noun = "station"
     drawn_by = ("mean_mm",)
     rankings = (
         Ranking(

@@ -61,6 +61,7 @@ class LikelihoodBands(Table):
         "Storms a year of level 3 or worse.",
         scales.HOW_OFTEN,
         heading="Damaging ice storm",
+        note="One that cuts power for a day or more (SPIA level 3 or worse)",
         ends=("t3plus_low", "t3plus_high"),
     )
     t3plus_low = Result(
@@ -115,6 +116,7 @@ class CountyLikelihood(ClimateFields):
     """Counties, each with the mean of every field over its area."""
 
     subject = "In each county"
+    noun = "county"
     is_ground = True
     rankings = (Ranking("Counties where storms are likeliest", ("t3plus",), ("state", "t3plus", "t4", "t5", "basis")),)
 

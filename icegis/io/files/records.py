@@ -21,7 +21,7 @@ KEY = "icegis_record"
 """The name of the tag, attribute or metadata item that holds the record as JSON."""
 ABOUT_SHEET = "about"
 
-_NOT_PARAMETERS = ("output", "overwrite")
+_NOT_PARAMETERS = ("output", "overwrite", "ax")
 
 
 @dataclass
@@ -66,7 +66,7 @@ class Run:
             "assumptions": _assumptions(self.entries.caveats),
             "warnings": [str(caveat) for caveat in self.entries.caveats if caveat.kind == "warning"],
             "findings": list(self.entries.findings),
-        }
+        } | ({"facts": dict(self.entries.facts)} if self.entries.facts else {})
 
     def _checksum(self, source: Any, wanted: bool) -> str | None:
         if not (wanted and sources.is_path(source)):

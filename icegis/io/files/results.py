@@ -11,14 +11,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from icegis import units
 from icegis.errors import InputError
 from icegis.io.files import records, sources
 from icegis.io.formats import columns, raster_axes, rasters, vectors
-from icegis.schema import Declared, Result, Table
+from icegis.schema import Declared, Excerpt, Result, Table
 from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
 _NOT_DATA = (".png", ".pdf", ".svg", ".html", ".htm", ".docx", ".qml", ".qgs", ".qgz")
 _PEAK_OF = "peak_of"
+_NAMES = (
+    *("name", "project_name", "project_title", "project", "facility_name", "facility", "site_name", "site", "title"),
+    *("place", "corridor", "station", "description", "region", "bus", "id", "objectid"),
+)
 
 
 def _undeclared(tool: str, layer: str) -> type[Table]:
@@ -35,6 +40,9 @@ class Output:
         parts: The source of each layer by the tool's own name for it, the main one first. A raster is one part.
         input_crs: The CRS of a source that states none.
         declared: Where the declarations of its layers are found.
+        is_altered: Whether a Python caller has picked, sorted or changed its rows, so that its record's findings and
+            its other layers no longer describe it.
+        is_backdrop: Whether it was not asked for, and only shows the hazard under another result.
     """
 
     label: str
@@ -42,7 +50,10 @@ class Output:
     parts: dict[str, Any]
     input_crs: Any = None
     declared: Declared = _undeclared
+    is_altered: bool = False
+    is_backdrop: bool = False
     _frames: dict[str, pd.DataFrame] = field(default_factory=dict)
+    _readable: dict[str, tuple[pd.DataFrame, pd.Series]] = field(default_factory=dict)
 
     @property
     def tool(self) -> str:
@@ -77,6 +88,27 @@ class Output:
         """The declaration of a layer's column, which may be another tool's result or the user's own."""
         return self.table(name).result(column) or self.declared("", "").field(column.lower())
 
+    def excerpt(self, name: str, positions: Any = slice(None), area: Any = None) -> Excerpt:
+        """Some rows of one layer, as a reader should see them. `area` is the polygon that they were picked by."""
+        rows, names = self._for_readers(name)
+        return Excerpt(rows.iloc[positions], names.iloc[positions], self.record, area, self._metric)
+
+    def _for_readers(self, name: str) -> tuple[pd.DataFrame, pd.Series]:
+        if name not in self._readable:
+            rows = self.table(name).for_readers(units.to_metric(self.frame(name)).reset_index(drop=True))
+            self._readable[name] = rows, row_names(self.frame(name), self.name_column(name))[: len(rows)]
+        return self._readable[name]
+
+    def _metric(self, name: str) -> pd.DataFrame | None:
+        return self._for_readers(name)[0] if name in self.parts else None
+
+    def name_column(self, name: str) -> str | None:
+        """The column that names the rows of one layer."""
+        frame, chosen = self.frame(name), self.record.get("facts", {}).get("name_column")
+        if name in ("summary", "storms", "days") and self.record:
+            return next((each for each in ("place", "name") if each in frame), str(frame.columns[0]))
+        return chosen if chosen in frame.columns else name_column(frame)
+
     def frame(self, name: str) -> pd.DataFrame:
         """One layer or table."""
         if name not in self._frames:
@@ -110,8 +142,10 @@ def _results_in(source: Any, input_crs: Any) -> list[Output]:
     record = records.read_record(source) or {}
     name = record.get("layer", label)
     if not sources.is_path(source):
-        siblings = getattr(records.stored_text(source), "layers", {})
-        return [Output(label, record, {name: source} | {k: v for k, v in siblings.items() if k != name}, input_crs)]
+        siblings = dict(getattr(records.stored_text(source), "layers", {}))
+        if name in siblings and not _has_same_rows(source, siblings.pop(name)):
+            return [Output(label, record, {name: source}, input_crs, is_altered=True)]
+        return [Output(label, record, {name: source} | siblings, input_crs)]
     path, layer = sources.split(source)
     suffix = path.suffix.lower()
     if suffix in _NOT_DATA:
@@ -119,6 +153,12 @@ def _results_in(source: Any, input_crs: Any) -> list[Output]:
     if layer is None and suffix == ".gpkg":
         return _runs(path.name, {name: f"{path}:{name}" for name in vectors.layer_names(path)}, input_crs)
     return [Output(label, record, {name: source}, input_crs)]
+
+
+def _has_same_rows(frame: pd.DataFrame, returned: pd.DataFrame) -> bool:
+    figures = returned.select_dtypes("number").columns.intersection(frame.columns)
+    now, then = (each[figures].to_numpy(float, na_value=np.nan) for each in (frame, returned))
+    return np.array_equal(now, then, equal_nan=True)
 
 
 def _runs(file_name: str, layers: dict[str, str], input_crs: Any) -> list[Output]:
@@ -170,5 +210,10 @@ def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset:
 
 def name_column(frame: pd.DataFrame) -> str | None:
     """The column that best tells one row from another."""
-    names = ("place", "name", "project", "facility", "site", "corridor", "station", "region", "bus", "id", "objectid")
-    return next(filter(None, (columns.find(frame, name) for name in names)), None)
+    return next(filter(None, (columns.find(frame, name) for name in _NAMES)), None)
+
+
+def row_names(frame: pd.DataFrame, column: str | None) -> pd.Series:
+    """What each row is called: its text in the column, or else its number."""
+    numbered = np.array([f"Row {row + 1}" for row in range(len(frame))], object)
+    return pd.Series(columns.texts(frame, column, default=numbered) if column else numbered)

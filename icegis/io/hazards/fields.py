@@ -32,7 +32,8 @@ def read_field(
     values = {standard: raster.values[name] for standard, name in known.items()}
     if values.keys() & set(LIKELIHOODS):
         metric = {name: units.metric_field(name) for name in names}
-        values |= {own: raster.values[name] * size for name, (own, size) in metric.items() if own in CLIMATE_EXTRAS}
+        extras = {own: raster.values[name] * size for name, (own, size) in metric.items() if own in CLIMATE_EXTRAS}
+        values |= {name: band for name, band in extras.items() if not np.isnan(band).all()}  # the paper's has no range
     ice = _ice_band([name for name in names if name not in known.values()], label, required=not known)
     if ice:
         place = f"{label} (band {ice!r})"

@@ -8,6 +8,7 @@ classes, and `ice_low_mm` and `ice_high_mm` where it gives its uncertainty; `spi
 from __future__ import annotations
 
 import datetime
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -42,6 +43,22 @@ class HazardField:
 
 
 @dataclass(frozen=True)
+class ComputedField:
+    """Values that can be worked out anywhere. Points get their own, and lines and polygons those of the grid's cells.
+
+    Attributes:
+        at: Gives at least these values, from longitudes and latitudes.
+        values: Their names are its keys.
+    """
+
+    grid: Grid
+    at: Callable[[Floats, Floats], Mapping[str, Floats]]
+    values: Mapping[str, Any]
+    name: str = ""
+    date: datetime.date | None = None
+
+
+@dataclass(frozen=True)
 class Footprint:
     """Polygons, with values for each, in order from mildest to worst. Where they overlap, the last one counts.
 
@@ -66,7 +83,7 @@ class Footprint:
         return {name: np.append(values, self.outside)[polygon] for name, values in self.values.items()}
 
 
-Storm = HazardField | Footprint
+Storm = HazardField | ComputedField | Footprint
 
 
 @dataclass(frozen=True)
@@ -91,6 +108,11 @@ class Hazard:
     def kind(self) -> str:
         """`ice`, `spia`, `likelihood`, or `extent` for polygons that say only where a storm struck."""
         return next(kind for kind, value in KIND_VALUES.items() if value in self.worst.values)
+
+    @property
+    def is_climate(self) -> bool:
+        """Whether it is the ice climate itself, and not a map of it."""
+        return isinstance(self.worst, ComputedField)
 
     @property
     def days(self) -> list[datetime.date]:

@@ -51,7 +51,7 @@ class StormBands(Table):
     wind_ms = Result("Wind", "In a time stack, the wind at 10 m.", scales.WIND)
 
 
-class StormWeather(Table):
+class SimulatedWeather(Table):
     """The weather of simulated storms, hour by hour. It also has wind and temperature, under ERA5's names."""
 
     headline = "Simulated storm weather"

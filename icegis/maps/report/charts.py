@@ -15,6 +15,7 @@ from icegis import palettes, units, wording
 from icegis.io.files.results import Output, name_column
 from icegis.io.formats import columns
 from icegis.maps import grid_charts
+from icegis.maps.compose import drawn_parts
 from icegis.maps.figures import chart, house_style, shorten
 from icegis.maps.legends import Legend, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
@@ -53,7 +54,7 @@ def _footprint(result: Output) -> Charts:
     frame = _metric(result, result.main)
     if "storm" in frame and frame["storm"].nunique() > 1:
         return {}
-    return _by_class("Area", result, frame, "area_km2", wording.AREA)
+    return _by_class("Area", result, result.main, "area_km2", wording.AREA)
 
 
 def _exposure(result: Output) -> Charts:
@@ -62,12 +63,10 @@ def _exposure(result: Output) -> Charts:
         return {}
     frame = _metric(result, layer)
     frame = frame[result.table(layer).own(frame.columns)]
+    if "t3plus" in frame and not {"ice_max_mm", "spia_max"} & set(frame):
+        return _in_climate(result)
     edges_in = result.record.get("parameters", {}).get("classes_in") or spia.ICE_EDGES_IN
-    by_field = {
-        "ice_max_mm": hazard_classes.ice_classes(edges_in),
-        "spia_max": hazard_classes.level_classes(),
-        "t3plus": hazard_classes.likelihood_classes(),
-    }
+    by_field = {"ice_max_mm": hazard_classes.ice_classes(edges_in), "spia_max": hazard_classes.level_classes()}
     charts: Charts = {}
     for unit, (what, quantity) in _SIZES.items():
         for field, classes in by_field.items():
@@ -77,6 +76,16 @@ def _exposure(result: Output) -> Charts:
                 )
                 break
     return charts
+
+
+def _in_climate(result: Output) -> Charts:
+    """A network's length, or else the number of assets, in the classes of the map."""
+    if result.main != "assets":
+        return {}
+    noun = result.record.get("facts", {}).get("noun", "asset")
+    if noun != "project" and drawn_parts(result) == ["segments"]:
+        return _by_class("Length of line", result, "segments", "length_km", wording.LENGTH)
+    return _by_class(f"Number of {wording.plural(noun)}", result, "assets")
 
 
 def _totals(frame: pd.DataFrame, field: str, classes: hazard_classes.Classes, unit: str) -> np.ndarray | None:
@@ -97,17 +106,22 @@ def _in_classes(result: Result, classes: hazard_classes.Classes) -> Result:
 
 
 def _risk(result: Output) -> Charts:
-    return _by_class("Number of facilities", result, _metric(result, result.main).assign(one=1), "one", wording.NUMBER)
+    return _by_class("Number of facilities", result, result.main)
 
 
-def _by_class(what: str, result: Output, frame: pd.DataFrame, amount: str, quantity: wording.Quantity) -> Charts:
-    """Total `amount` in each class of the map's legend, in the map's colours."""
-    field = drawn_field(result.table(result.main), frame)
+def _by_class(
+    what: str, result: Output, layer: str, amount: str = "", quantity: wording.Quantity = wording.NUMBER
+) -> Charts:
+    """The rows, or their total `amount`, in each class of the map's legend, in the map's colours."""
+    frame = _metric(result, layer)
+    field = drawn_field(result.table(layer), frame)
     if field is None:
         return {}
-    legend = layer_legend(frame, field, result.result(result.main, field))
+    legend = layer_legend(frame, field, result.result(layer, field))
     positions = legend.classify(numeric(frame[field]))
-    totals = np.bincount(positions + 1, np.nan_to_num(numeric(frame[amount])), len(legend.classes) + 1)
+    totals = np.bincount(
+        positions + 1, np.nan_to_num(numeric(frame[amount])) if amount else None, len(legend.classes) + 1
+    )
     return _class_chart(what, legend, totals, quantity)
 
 

@@ -10,7 +10,7 @@ from icegis.caveats import SEVERITIES, Caveat
 from icegis.io.files.results import Output
 from icegis.io.formats.document import Document
 from icegis.maps.report import charts, pictures, rankings
-from icegis.maps.report.sections import Section, banner, sections_of
+from icegis.maps.report.sections import Backdrop, Section, banner, sections_of
 from icegis.phrases import listing
 from icegis.version import __version__
 
@@ -27,9 +27,11 @@ _WEIGHTS = {"major": "Major", "caution": "Caution", "detail": "Detail"}
 _NO_RECORD = "Shown for reference. It was not made by icegis, so its source and assumptions are not known here."
 
 
-def build_report(results: Sequence[Output], *, title: str | None, subtitle: str | None, rows: int) -> Document:
+def build_report(
+    results: Sequence[Output], *, title: str | None, subtitle: str | None, rows: int | None, backdrop: Backdrop
+) -> Document:
     """The report without its appendix of files. `rows` is the length of each ranked table."""
-    sections = sections_of(results)
+    sections = sections_of(results, backdrop)
     places = {section.place for section in sections if section.place}
     document = Document(
         "Ice-storm risk report" if title is None else title,
@@ -97,7 +99,7 @@ def _sections(numbers: Sequence[int]) -> str:
     return f"Section{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
-def _section(document: Document, section: Section, number: int, rows: int, *, has_summary: bool) -> None:
+def _section(document: Document, section: Section, number: int, rows: int | None, *, has_summary: bool) -> None:
     document.heading(f"{number}. {section.heading}" if has_summary else section.heading)
     if has_summary:
         if basis := banner(section.caveats):
@@ -106,7 +108,10 @@ def _section(document: Document, section: Section, number: int, rows: int, *, ha
     if section.layers:
         shown = [layer.legend.title if layer.legend else layer.subject for layer in section.layers[::-1]]
         description = f"Map. {section.heading}. It shows: {listing(shown)}."
-        document.picture(pictures.map_png(section.layers), description, caption=_lead(section).rstrip("."))
+        named = section.subject.tell().callouts if section.subject else ()
+        document.picture(
+            pictures.map_png(section.layers, callouts=named), description, caption=_lead(section).rstrip(".")
+        )
     for table in rankings.tables_of(section.result, rows):
         document.table(
             [table.headings, *table.rows], header=True, right=table.numbers, caption=table.heading, note=table.note

@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from icegis.maps.callouts import index_height_in
 from icegis.maps.figures import figure_bytes
 from icegis.maps.layers import MapLayer
 from icegis.maps.page import Page, draw_page
@@ -17,7 +18,9 @@ _MAP_PAGE = Page(size_in=(8.2, 4.7), margin_in=0.03, dpi=170)
 
 def map_png(layers: Sequence[MapLayer], **page: Any) -> bytes:
     """A map with its legend and no title. `page` holds fields of `Page`."""
-    return chart_png(draw_page(layers, replace(_MAP_PAGE, **page)))
+    width, height = _MAP_PAGE.size_in
+    size_in = width, height + index_height_in(page.get("callouts", ()), width)
+    return chart_png(draw_page(layers, replace(_MAP_PAGE, size_in=size_in, **page)))
 
 
 def chart_png(figure: Figure) -> bytes:

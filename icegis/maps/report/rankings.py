@@ -5,17 +5,29 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from geopandas import GeoDataFrame
 
-from icegis import units, wording
-from icegis.io.files.results import Output, name_column
-from icegis.io.formats import columns
+from icegis import wording
+from icegis.io.files.results import Output
+from icegis.io.formats import columns, vectors
+from icegis.io.places.nearby import whereabouts
 from icegis.maps.styles import numeric
 from icegis.schema import Ranking, Result
+from icegis.spatial.grid import LONLAT
 
 _MOST_COLUMNS = 8
+_USUAL_ROWS = 10
+_MOST_LISTED = 200
+
+
+class _Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    is_number: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,8 +41,8 @@ class RankedRows:
     note: str
 
 
-def tables_of(result: Output, rows: int) -> list[RankedRows]:
-    """The ranked tables of a result, each with at most `rows` rows."""
+def tables_of(result: Output, rows: int | None) -> list[RankedRows]:
+    """The ranked tables of a result, each with at most `rows` rows if that is given."""
     tables: list[RankedRows] = []
     for name in [] if result.is_raster else result.parts:
         candidates = (_table(result, name, ranking, rows) for ranking in result.table(name).rankings)
@@ -38,43 +50,47 @@ def tables_of(result: Output, rows: int) -> list[RankedRows]:
     return tables
 
 
-def _table(result: Output, layer: str, ranking: Ranking, rows: int) -> RankedRows | None:
-    frame = result.table(layer).for_readers(units.to_metric(result.frame(layer))).reset_index(drop=True)
+def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> RankedRows | None:
+    excerpt = result.excerpt(layer)
+    frame = excerpt.rows
     if not (order := _filled(frame, ranking.order)):
         return None
     # Single precision, so that rounding errors do not settle what the next field should.
     keys = pd.DataFrame({name: numeric(frame[name]).astype(np.float32) for name in order})
-    unknown = int(keys[order[0]].isna().sum())
-    listed = keys if ranking.keep_zero else keys[keys[order[0]] > 0]
-    if amounts := [name for name in order if name in ranking.any_of]:
+    are_projects = (result.record.get("facts", {}).get("noun") or result.table(layer).noun) == "project"
+    lists_all = ranking.keep_zero or (are_projects and ranking.is_placed)
+    listed = keys if lists_all else keys[keys[order[0]] > 0]
+    if (amounts := [name for name in order if name in ranking.any_of]) and not lists_all:
         listed = listed[listed[amounts].sum(axis=1) > 0]
+    rows = rows or (len(listed) if lists_all and len(listed) <= _MOST_LISTED else _USUAL_ROWS)
     top = listed.sort_values(order, ascending=False, kind="stable").index[:rows].to_numpy()
     if not len(top):
         return None
 
-    name = _row_name(layer, frame)
-    names = np.array([f"Row {row + 1}" for row in top], object)
-    if name:
-        names = columns.texts(frame.iloc[top], name, default=names)
-    fields = [field for field in _filled(frame.iloc[top], ranking.shown) if field != name][: _MOST_COLUMNS - 1]
-    fields = [field for field in fields if field != "unknown_km" or frame[field].iloc[top].any()]
-    declared = {field: result.result(layer, field) for field in [*order, *fields, *filter(None, [name])]}
-    headings = [declared[name].heading if name else "Row in the file", *(declared[each].heading for each in fields)]
-    numbers = [place for place, field in enumerate(fields, start=1) if _is_number(frame[field], declared[field])]
-    cells = [names, *(_cells(frame.iloc[top], field, declared[field]) for field in fields)]
-    note = ""
+    name = result.name_column(layer)
+    table = [_Column(result.result(layer, name).heading if name else "Row in the file", list(excerpt.names[top]))]
+    if ranking.is_placed and isinstance(frame, GeoDataFrame):
+        towns = [town for town, _ in whereabouts(vectors.working_geometry(frame.iloc[top], LONLAT))]
+        table += [_Column("In or near", [town or "–" for town in towns])] * any(towns)
+    for field in _filled(frame.iloc[top], ranking.shown):
+        if field != name and (field != "unknown_km" or frame[field].iloc[top].any()):
+            table += _columns(frame.iloc[top], field, result.result(layer, field))
+    table = table[:_MOST_COLUMNS]
+
+    note, unknown = "", int(keys[order[0]].isna().sum())
     if len(top) < len(listed):
-        note = f"The first {len(top):,} of {len(frame):,}, by {wording.in_a_sentence(declared[order[0]].heading)}."
-    elif zeros := len(frame) - len(top) - unknown * (not ranking.keep_zero):
+        by = wording.in_a_sentence(result.result(layer, order[0]).title)
+        note = f"The first {len(top):,} of {len(frame):,}, by {by}."
+    elif zeros := len(frame) - len(top) - unknown * (not lists_all):
         note = f"Not listed: {zeros:,} with none."
     if unknown:
         note += f" No value is known for {unknown:,}, which does not mean that they are safe."
     is_unranked = ranking.any_of and (keys.loc[listed.index].nunique() <= 1).all() and len(listed) > 1
     return RankedRows(
         "Exposed assets" if is_unranked else ranking.heading,
-        headings,
-        numbers,
-        [list(row) for row in zip(*cells, strict=True)],
+        [column.heading for column in table],
+        [place for place, column in enumerate(table) if column.is_number],
+        [list(row) for row in zip(*(column.cells for column in table), strict=True)],
         note.strip(),
     )
 
@@ -84,18 +100,16 @@ def _filled(frame: pd.DataFrame, names: Sequence[str]) -> list[str]:
     return [name for name in found if name and frame[name].notna().any()]
 
 
-def _row_name(layer: str, frame: pd.DataFrame) -> str | None:
-    if layer in ("summary", "storms", "days"):
-        return next((name for name in ("place", "name") if name in frame), str(frame.columns[0]))
-    return name_column(frame)
-
-
-def _is_number(column: pd.Series, result: Result) -> bool:
-    return pd.api.types.is_numeric_dtype(column) and result.scale.quantity is not wording.YES_OR_NO
-
-
-def _cells(frame: pd.DataFrame, field: str, result: Result) -> Sequence[str]:
-    if not pd.api.types.is_numeric_dtype(frame[field]) and result.scale.quantity is not wording.YES_OR_NO:
-        return list(columns.texts(frame, field, default="–"))
-    texts = result.scale.quantity.column(numeric(frame[field]))
-    return list(map(wording.capital, texts)) if result.scale.quantity is wording.RATE else texts
+def _columns(frame: pd.DataFrame, field: str, result: Result) -> list[_Column]:
+    """A field's column, and one for its range if it has one."""
+    quantity = result.scale.quantity
+    if not pd.api.types.is_numeric_dtype(frame[field]) and quantity != wording.YES_OR_NO:
+        return [_Column(result.heading, list(columns.texts(frame, field, default="–")))]
+    cells = quantity.column(numeric(frame[field]))
+    if quantity != wording.RATE:
+        return [_Column(result.heading, cells, is_number=quantity != wording.YES_OR_NO)]
+    found = [_Column(result.heading, list(map(wording.capital, cells)))]
+    if result.ends and len(_filled(frame, result.ends)) == 2:
+        ends = zip(*(numeric(frame[end]) for end in result.ends), strict=True)
+        found.append(_Column("90% range", [wording.capital(quantity.between(*each)) for each in ends]))
+    return found

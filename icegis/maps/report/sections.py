@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +14,7 @@ from icegis.io.files import records, sources
 from icegis.io.files.results import Output
 from icegis.io.places import names
 from icegis.maps import captions, compose
+from icegis.maps.findings import Subject
 from icegis.maps.layers import MapLayer, main_extent
 from icegis.phrases import listing
 
@@ -22,7 +22,9 @@ from icegis.phrases import listing
 _TOLD_FIRST = ("accrete", "interpolate", "footprint", "storm", "exposure")
 _MOST_COUNTIES_NAMED = 3
 _COUNTIES_WITHIN_DEG = 3
-_UNNAMED = "the data supplied"
+
+Backdrop = Callable[[Output], Output | None]
+"""Gives the hazard to draw under a result, if it can be made again."""
 
 
 @dataclass(frozen=True)
@@ -43,38 +45,38 @@ class Section:
     @property
     def findings(self) -> list[str]:
         """Its findings, with no file names."""
+        if self.result.is_altered and self.subject:
+            return list(self.subject.tell().findings)
         return [self.for_readers(text) for text in self.result.record.get("findings", ())]
+
+    @cached_property
+    def subject(self) -> Subject | None:
+        """What its map is about, if it has one."""
+        own = [layer for layer in self.layers if layer.record is self.result.record]
+        return Subject([self.result], own) if own else None
 
     @cached_property
     def caveats(self) -> list[Caveat]:
         """Its caveats, without those that are only about states which its map does not show."""
         said = records.caveats(self.result.record)
-        if not (self.layers and any(caveat.states for caveat in said)):
-            return said
-        states = catalog.states()
-        held, _ = shapely.STRtree(main_extent(self.layers)).query(states.geometry.to_numpy(), predicate="intersects")
-        shown = set(states["state"].iloc[held])
-        return [caveat for caveat in said if not caveat.states or shown & set(caveat.states)]
+        return captions.concerning(said, main_extent(self.layers)) if self.layers else said
 
     @property
     def cautions(self) -> list[str]:
-        """The warnings to print beside the result. Those about a file, or handed on from one, are for the appendix."""
-        own = (each.text for each in self.caveats if each.severity == "caution" and not each.inherited)
-        return [text for text in own if self.for_readers(text) == text]
+        """The cautions to print beside the result. The summary has the major caveats, and the appendix has them all."""
+        return captions.weightiest([each for each in self.caveats if each.severity == "caution"], [self.result])
 
     def for_readers(self, text: str) -> str:
         """A sentence without the names of the run's files."""
-        for entry in sorted(self.result.record.get("inputs", ()), key=lambda entry: -len(entry["name"])):
-            text = re.sub(f"^{re.escape(entry['name'])}", _UNNAMED.capitalize(), text).replace(entry["name"], _UNNAMED)
-        return text
+        return captions.for_readers(text, [self.result])
 
 
-def sections_of(results: Sequence[Output]) -> list[Section]:
+def sections_of(results: Sequence[Output], backdrop: Backdrop) -> list[Section]:
     """A section for each result, each under a heading of its own."""
     hazards = _hazards(results)
     sections = []
     for result in results:
-        layers = _layers(result, hazards)
+        layers = _layers(result, hazards, backdrop)
         sections.append(Section(result, layers, _heading(result, layers), _place(layers)))
     return [replace(section, heading=_distinct(section, sections)) for section in sections]
 
@@ -131,15 +133,14 @@ def _hazards(results: Sequence[Output]) -> dict[str, Output]:
     return hazards
 
 
-def _layers(result: Output, hazards: dict[str, Output]) -> list[MapLayer]:
-    """A result's layers. Lines and points lie over the very hazard that they were measured on, if it is at hand."""
+def _layers(result: Output, hazards: dict[str, Output], backdrop: Backdrop) -> list[MapLayer]:
+    """A result's layers. Assets lie over the very hazard that they were measured on, if it is at hand."""
     if not (result.is_raster or compose.drawn_parts(result)):
         return []
     layers = [layer for layer in compose.map_layers([result]) if len(layer.extent())]
-    if layers and all(layer.level > 2 for layer in layers):
+    if layers and all(layer.level > 1 for layer in layers):
         used = [hazards[entry["sha256"]] for entry in result.record.get("inputs", ()) if entry["sha256"] in hazards]
-        under = compose.map_layers(used[:1])
-        titles = {layer.legend.title for layer in layers if layer.legend}
-        layers[:0] = [layer for layer in under if not (layer.legend and layer.legend.title in titles)]
+        under = compose.map_layers(used[:1] or list(filter(None, [backdrop(result)])))
+        layers[:0] = [layer for layer in under if not (layer.is_evidence and any(each.is_evidence for each in layers))]
     # The legend of a layer from elsewhere would name its file.
-    return [layer if layer.record else replace(layer, subject=_UNNAMED.capitalize()) for layer in layers]
+    return [layer if layer.record else replace(layer, subject=captions.UNNAMED.capitalize()) for layer in layers]

@@ -66,6 +66,8 @@ class Tool:
         names = [parameter.name for parameter in self.parameters]
         if repeated := {name for name in names if names.count(name) > 1}:
             raise TypeError(f"{self.name} declares {sorted(repeated)} twice")
+        self._in_python = self.parameters
+        self.parameters = [parameter for parameter in self._in_python if parameter.kind != "axes"]
         self.function = self._public_function()
 
     def _declare(self, slot: _Slot, *, advanced: bool) -> Builder:
@@ -100,23 +102,23 @@ class Tool:
                 raise TypeError(f"{self.name}() takes by position, once each: {', '.join(positional) or 'nothing'}")
             return self.run_by_keywords({**dict(zip(positional, arguments, strict=False)), **keywords})
 
-        entries = "".join(f"\n    {parameter.name}: {parameter.help}" for parameter in self.parameters)
+        entries = "".join(f"\n    {parameter.name}: {parameter.help}" for parameter in self._in_python)
         sections = [self.summary, self.help, f"Args:{entries}", self.returns and f"Returns:\n    {self.returns}"]
         function.__doc__ = "\n\n".join(filter(None, sections))
-        parameters = list(map(_as_python, self.parameters))
+        parameters = list(map(_as_python, self._in_python))
         signature = inspect.Signature(parameters, return_annotation=_Written(self.return_type))
         function.__dict__.update(__signature__=signature, declaration=self)
         return function
 
     def convert(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Check the caller's values and fill in the defaults. Files are not opened."""
-        names = [parameter.name for parameter in self.parameters]
+        names = [parameter.name for parameter in self._in_python]
         for name in given:
             if name not in names:
                 close = difflib.get_close_matches(name, names, n=1)
                 remedy = f"Did you mean {close[0]!r}?" if close else f"It takes: {', '.join(names)}."
                 raise InputError(f"{self.name} has no parameter {name!r}. {remedy}")
-        return {parameter.name: parameter.convert(given.get(parameter.name)) for parameter in self.parameters}
+        return {parameter.name: parameter.convert(given.get(parameter.name)) for parameter in self._in_python}
 
     def run(self, given: Mapping[str, Any], *, returns: bool = True) -> Any:
         """Check everything that can be checked cheaply, then run the body.

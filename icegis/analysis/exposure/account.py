@@ -1,0 +1,262 @@
+"""An exposure result in plain words, for all its assets or for those on one page. Inches and miles come first."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from icegis import scales, units, wording
+from icegis.phrases import some_of
+from icegis.schema import Account, Excerpt
+from icegis.spatial import geodesy
+from icegis.spatial.geodesy import LONLAT
+
+PROJECT, ASSET = "project", "asset"
+#: For each kind of geometry: the field of its whole size, the ending of those that hold parts of it, and its noun.
+SHAPES = {1: ("length_km", "km", "line"), 2: ("area_km2", "km2", "area"), 0: ("sites", "sites", "site")}
+
+_PARTS = ("exposed", "unknown", "certainly_exposed", "possibly_exposed")
+_PEAKS = ["ice_max_mm", "ice_high_mm", "spia_max"]
+_STORM = "A damaging ice storm"
+_ICE = scales.RETURN_LEVEL.quantity
+
+
+def noun_for(rows: pd.DataFrame) -> str:
+    """What one of the rows is called, from their shapes."""
+    nouns = [noun for whole, _, noun in SHAPES.values() if whole in rows]
+    return nouns[0] if len(nouns) == 1 else ASSET
+
+
+def account(excerpt: Excerpt) -> Account:
+    """The title and the findings for some of the assets."""
+    rows, facts = excerpt.rows, excerpt.record.get("facts", {})
+    noun = facts.get("noun") or noun_for(rows)
+    if "t3plus" in rows and not {"ice_max_mm", "spia_max"} & set(rows):
+        names = excerpt.names.mask(excerpt.names.str.isdigit(), f"{noun} " + excerpt.names)
+        findings = _Climate(rows, names, noun, excerpt.area is not None).findings()
+        return Account(f"How often damaging ice storms strike the {noun}s", noun, findings)
+    parameters = excerpt.record.get("parameters", {})
+    threshold_mm = parameters.get("threshold_in", 0) * units.MM_PER_INCH
+    is_cut = False
+    if excerpt.area is not None:
+        rows, is_cut = _inside(rows, excerpt)
+    storm = _Storm(rows, noun, facts.get("condition") or _condition(rows, parameters), threshold_mm, is_cut)
+    return Account(f"{noun.capitalize()}s exposed to ice", noun, storm.findings())
+
+
+def size(dimension: int, amount: float, *, metric: bool = True) -> str:
+    """A number of sites, a length or an area."""
+    if dimension == 0:
+        return wording.count(amount, "site")
+    quantity = wording.LENGTH if dimension == 1 else wording.AREA
+    return quantity.text(amount) + (f" ({wording.number(amount)}{quantity.metric_unit})" if metric else "")
+
+
+def share(part: float, whole: float) -> str:
+    """Such as `, or 12%,`. Empty for none."""
+    if not part:
+        return ""
+    percent = 100 * part / whole
+    shown = "under 1" if percent < 1 else "over 99" if 99 < percent < 100 - 1e-6 else f"{percent:.0f}"
+    return f", or {shown}%,"
+
+
+def _cost(rows: pd.DataFrame) -> str:
+    """A sentence on what the rows cost, after a space; or nothing."""
+    costs = rows["counted_cost_usd"].dropna() if "counted_cost_usd" in rows else ()
+    if not len(costs):
+        return ""
+    total = wording.dollars(np.sum(costs))
+    if len(costs) < len(rows):
+        return f" The {len(costs):,} with a known cost come{'s' * (len(costs) == 1)} to {total}."
+    return f" It costs {total}." if len(rows) == 1 else f" Together they cost {total}."
+
+
+@dataclass(frozen=True)
+class _Climate:
+    """Assets in a climate. Each has one figure, for the whole of it, on every page."""
+
+    rows: pd.DataFrame
+    names: pd.Series
+    noun: str
+    is_in_area: bool
+
+    def findings(self) -> list[str]:
+        rows = self.rows
+        is_buried = rows["buried_km"] > 0 if "buried_km" in rows else pd.Series(False, rows.index)
+        is_unknown = rows["t3plus"].isna() & ~is_buried
+        known = rows[~(is_buried | is_unknown)]
+        apart = self._apart(is_buried, "is buried and takes no ice", "are buried and take no ice")
+        apart += self._apart(is_unknown, *(f"{has} no figure, which does not mean safe" for has in ("has", "have")))
+        if known.empty:
+            return [" ".join(apart) + _cost(rows)]
+        found = [self._how_often(known), " ".join([self._extremes(known), *apart]).strip(), self._ice(known)]
+        return list(filter(None, found))
+
+    def _apart(self, which: pd.Series, one: str, many: str) -> list[str]:
+        if not which.any():
+            return []
+        if len(self.rows) == 1:
+            return [f"This {self.noun} {one}."]
+        count = int(which.sum())
+        named = f" ({some_of(self.names[which], 3)})" if count <= 3 else ""
+        return [f"{wording.count(count, self.noun)}{named} {one if count == 1 else many}."]
+
+    def _how_often(self, known: pd.DataFrame) -> str:
+        """The mean is that of the summary: by length for lines, by area for polygons, and else each asset once."""
+        sizes = [(whole, unit) for whole, unit, _ in SHAPES.values() if whole in known and known[whole].any()]
+        weights = known[sizes[0][0]] - known[f"unknown_{sizes[0][1]}"] if len(sizes) == 1 else None
+        rate, low, high = (
+            np.average(known[name], weights=weights) if name in known else np.nan
+            for name in ("t3plus", "t3plus_low", "t3plus_high")
+        )
+        doubt = f" (90% range: {wording.how_often_between(low, high)})" if low > 0 else ""
+        often = f"is expected {wording.how_often(rate, about=True)}" if rate else "is not expected"
+        if len(self.rows) == 1:
+            odds = f" That is a chance of {wording.chance_within(rate)} in any year." * bool(rate)
+            return f"{_STORM} {often} at this {self.noun}{doubt}.{odds}{_cost(self.rows)}"
+        count, total = len(known), len(self.rows)
+        these = f"these {count:,} {self.noun}s" if count == total else f"{count:,} of these {total:,} {self.noun}s"
+        where = f"at each of {these}, on average" if count > 1 else f"at {these}"
+        if weights is not None and sizes[0][0] != "sites":
+            whole = " over their whole extent" * self.is_in_area
+            where = f"at any one place on {these}, on average{whole}"
+        cost = _cost(self.rows).replace("Together they", "Together they" if count == total else f"All {total:,}")
+        return f"{_STORM} {often} {where}{doubt}.{cost}"
+
+    def _extremes(self, known: pd.DataFrame) -> str:
+        rates = known["t3plus"]
+        most, least = (
+            f"{self.names[row]} ({wording.how_often(rates[row])})" for row in (rates.idxmax(), rates.idxmin())
+        )
+        if wording.how_often(rates.max()) == wording.how_often(rates.min()):
+            return ""
+        return f"It comes most often at {most}, and least often at {least}."
+
+    def _ice(self, known: pd.DataFrame) -> str:
+        ice = known["ice_50yr_mm"].dropna() if "ice_50yr_mm" in known else ()
+        if not len(ice):
+            return ""
+        least, most = np.min(ice), np.max(ice)
+        if most < _ICE.floor:
+            return f"Even the ice that comes once in 50 years is {_ICE.text(most)} thick around a wire."
+        amount = f"up to {_ICE.text(most)}" if least < _ICE.floor else _ICE.between(least, most)
+        varies = f", depending on the {self.noun}" * (" to " in amount)
+        return f"About once in 50 years, ice around a wire reaches a thickness of {amount}{varies}."
+
+
+def _condition(rows: pd.DataFrame, parameters: Mapping[str, Any]) -> str:
+    """What counted as exposed, for an output that does not record it in words."""
+    if "ice_class" in rows:
+        return f"lay under {parameters['threshold_in']:.2f} in or more of radial ice"
+    if "spia_max" in rows:
+        return f"reached SPIA level {parameters['threshold_level']:g} or worse"
+    return "lay inside the area struck"
+
+
+def _inside(rows: pd.DataFrame, excerpt: Excerpt) -> tuple[pd.DataFrame, bool]:
+    """The rows with each line's figures for its part in the area, and whether any asset runs beyond the area.
+
+    What cannot be told for a part is left out: the areas of polygons, and lines that have no segments.
+    """
+    is_cut = ~shapely.covers(excerpt.area, rows.geometry.to_crs(LONLAT).to_numpy())
+    rows, segments = rows.copy(), excerpt.layer("segments")
+    for whole in ("area_km2", "length_km") if segments is None else ("area_km2",):
+        if whole in rows and rows[whole][is_cut].any():
+            rows = rows.drop(columns=whole)
+    if segments is None or not is_cut.any():
+        return rows, bool(is_cut.any())
+    segments = segments[(segments["asset_row"] - 1).isin(rows.index[is_cut])]
+    parts = shapely.intersection(segments.geometry.to_crs(LONLAT).to_numpy(), excerpt.area)
+    km = geodesy.length_km(parts)
+    segments, km = segments[km > 0], km[km > 0]
+    exposed = segments["exposed"].astype(float)
+    certainty = segments["certainty"].astype(float) if "certainty" in segments else exposed
+    shares = dict(zip(_PARTS, (exposed == 1, exposed.isna(), certainty == 3, certainty >= 1), strict=True))
+    lengths = pd.DataFrame({"length_km": km} | {f"{name}_km": km * each for name, each in shares.items()})
+    line = segments["asset_row"].to_numpy() - 1
+    inside = lengths.groupby(line).sum().join(segments.filter(_PEAKS).groupby(line).max())
+    inside["exposed"] = np.where(inside["exposed_km"] > 0, 1, np.where(inside["unknown_km"] > 0, np.nan, 0))
+    for name in inside.columns.intersection(rows.columns):
+        rows[name] = rows[name].astype(float).mask(rows.index.isin(inside.index), inside[name])
+    return rows, True
+
+
+@dataclass(frozen=True)
+class _Storm:
+    """Assets under one or more storms. `is_cut` says that some run beyond the area that is spoken of."""
+
+    rows: pd.DataFrame
+    noun: str
+    condition: str
+    threshold_mm: float
+    is_cut: bool
+
+    def findings(self) -> list[str]:
+        sizes = [self._size(dimension) for dimension in SHAPES]
+        if self.noun in (PROJECT, ASSET) or not any(sizes):
+            found = [self._count(), self._peak(), *sizes[:2]]
+        else:
+            found = [*sizes, self._peak()]
+        return list(filter(None, found))
+
+    def _count(self) -> str:
+        exposed = self.rows["exposed"].astype(float)
+        struck, unknown = self.rows[exposed == 1], int(exposed.isna().sum())
+        if len(self.rows) == 1:
+            if unknown:
+                return f"The ice on this {self.noun} is not known, which does not mean none.{_cost(self.rows)}"
+            subject = f"This {self.noun}" if len(struck) else f"No part of this {self.noun}"
+            return f"{subject} {self.condition}.{_cost(self.rows)}"
+        count = f"{len(struck):,}" if len(struck) else "None"
+        text = f"{count} of {wording.count(len(self.rows), self.noun)} {self.condition}.{_cost(struck)}"
+        if "certainty" in self.rows and not self.is_cut and (maybe := (self.rows["certainty"] == 1).sum()):
+            text += f" At the high end of the estimate's range, {maybe:,} more did."
+        return text + f" For {unknown:,} it is not known." * bool(unknown)
+
+    def _size(self, dimension: int) -> str:
+        whole, unit, _ = SHAPES[dimension]
+        if whole not in self.rows:
+            return ""
+        parts = {name: self.rows[f"{name}_{unit}"].sum() for name in _PARTS if f"{name}_{unit}" in self.rows}
+        if (known := self.rows[whole].sum() - parts["unknown"]) <= 1e-9:
+            return ""
+
+        def amount(name: str, *, percent: bool = True) -> str:
+            part = parts[name]
+            return size(dimension, part, metric=name == "exposed") + share(part, known) * percent if part else "none"
+
+        if "possibly_exposed" not in parts:
+            verdict = f"{amount('exposed')} {self.condition}."
+        elif not parts["possibly_exposed"]:
+            verdict = f"none {self.condition}, even at the high end of the estimate's range."
+        else:
+            verdict = (
+                f"{amount('certainly_exposed')} certainly {self.condition}, and {amount('possibly_exposed')} possibly "
+                f"did. The best estimate is {amount('exposed', percent=False)}."
+            )
+        rest = f" For another {size(dimension, parts['unknown'])} it is not known." if parts["unknown"] else ""
+        return f"Of {size(dimension, known)}{' of line' * (dimension == 1)}, {verdict}{rest}"
+
+    def _peak(self) -> str:
+        rows, which = self.rows, f"any {self.noun}" if len(self.rows) > 1 else "it"
+        if "ice_max_mm" not in rows or not (thickest := rows["ice_max_mm"].max()) > 0:
+            return ""
+        beyond = ", which may be outside the area," * self.is_cut
+        if "ice_upper_mm" in rows:
+            worst = rows["ice_class"][rows["ice_max_mm"].idxmax()]
+            return "" if self.is_cut else f"The worst footprint that reaches {which} is in the class: {worst}."
+        high = f", and possibly {self._ice(rows['ice_high_mm'].max())}" if "ice_high_mm" in rows else ""
+        peak = f"{'about ' * bool(high)}{wording.ice_in_both_units(thickest)}{high}"
+        return f"The thickest radial ice on {which}{beyond} is {peak}."
+
+    def _ice(self, ice_mm: float) -> str:
+        """A thickness that is not rounded up to the threshold."""
+        text = wording.ICE.text(ice_mm)
+        is_rounded_up = ice_mm < self.threshold_mm and text == wording.ICE.text(self.threshold_mm)
+        return f"just under {text}" if is_rounded_up else text

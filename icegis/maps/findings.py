@@ -1,0 +1,242 @@
+"""What a page says of the rows and the area that it shows. The figures are worked out first, and worded last."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from icegis import wording
+from icegis.io.files.results import Output
+from icegis.io.formats import vectors
+from icegis.maps import captions
+from icegis.maps.callouts import MOST_INDEXED, MOST_NAMED, Callout
+from icegis.maps.layers import Features, Geometries, MapLayer, Surface, main_layers
+from icegis.maps.legends import Legend
+from icegis.maps.styles import numeric
+from icegis.schema import Excerpt
+from icegis.spatial.grid import LONLAT
+from icegis.units import metric_field
+
+MOST_FINDINGS = 3
+
+Rows = NDArray[np.intp]
+
+#: An area that holds more of a raster than this is described by the raster's own findings.
+_MOST_OF_A_RASTER = 0.98
+#: To touch an area is not to be in it.
+_TOUCH_DEG = 1e-4
+_SAME_PLACE_DEG = 1e-5
+#: An index of these would be a list of codes.
+_OF_NETWORKS = ("line", "corridor", "bus", "feature")
+
+
+@dataclass(frozen=True)
+class Told:
+    """A page's findings, the assets that it names, and whether it speaks of the whole result."""
+
+    findings: tuple[str, ...]
+    callouts: tuple[Callout, ...] = ()
+    is_whole: bool = True
+
+
+class Subject:
+    """What a map is about: its main layer, and the result that holds it."""
+
+    def __init__(self, results: Sequence[Output], layers: Sequence[MapLayer]) -> None:
+        candidates = main_layers(layers)
+        top = max(reversed(candidates), key=lambda layer: layer.level)
+        self.result = next(result for result in results if result.record is top.record)
+        self.layer = next(layer for layer in candidates if layer.record is top.record)
+        self._ground = next((layer for layer in reversed(layers) if isinstance(layer, Surface)), None)
+        self._name = "" if isinstance(self.layer, Surface) else self.layer.layer
+        if self._name == "segments" and "assets" in self.result.parts:
+            self._name = "assets"
+
+    @property
+    def has_assets(self) -> bool:
+        """Whether its rows are things that stand on the ground."""
+        return bool(self._name) and self.layer.level > 1
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """Its rows as they are stored."""
+        return self.result.frame(self._name)
+
+    @property
+    def crs(self) -> Any:
+        """The CRS that it is stored in."""
+        return self.layer.grid.crs if isinstance(self.layer, Surface) else self.result.frame(self.result.main).crs
+
+    @cached_property
+    def name_column(self) -> str | None:
+        """The column that names them."""
+        return self.result.name_column(self._name) if self._name else None
+
+    @cached_property
+    def geometries(self) -> Geometries:
+        """Each row's, in degrees. A raster has none."""
+        return vectors.working_geometry(self.frame, LONLAT) if self._name else np.array([], object)
+
+    @cached_property
+    def names(self) -> pd.Series:
+        """What each row is called."""
+        return self.result.excerpt(self._name).names
+
+    @cached_property
+    def noun(self) -> str:
+        """What one row is called."""
+        return self.result.record.get("facts", {}).get("noun") or self.result.table(self._name).noun
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self.geometries)
+
+    def covers(self, areas: Geometries) -> NDArray[np.bool_]:
+        """Which areas hold some part of a row, or some of a raster's known cells."""
+        if not self.has_assets:
+            return self.layer.covers(areas)
+        held = np.zeros(len(areas), bool)
+        for near in np.unique(self._tree.query(areas)[0]):
+            held[near] = len(self.rows_in(areas[near])) > 0
+        return held
+
+    def rows_in(self, area: shapely.Geometry) -> Rows:
+        """The rows that have some part in an area, or that meet a point or a line."""
+        rows = np.sort(self._tree.query(area, predicate="intersects"))
+        if shapely.get_dimensions(area) < 2 or not len(rows):
+            return rows
+        shapes, inner = self.geometries[rows], area.buffer(-_TOUCH_DEG, quad_segs=1)
+        shapely.prepare(inner)
+        return rows[(shapely.get_dimensions(shapes) == 0) | shapely.intersects(inner, shapes)]
+
+    def rows_like(self, shape: shapely.Geometry, name: str, position: int) -> Rows:
+        """The rows that are this very feature: those of its shape, and among several, of its name or its position."""
+        rows = np.sort(self._tree.query(shape.envelope.buffer(_SAME_PLACE_DEG, quad_segs=1), predicate="contains"))
+        rows = rows[np.abs(shapely.bounds(self.geometries[rows]) - shape.bounds).max(axis=1) < _SAME_PLACE_DEG]
+        rows = rows[shapely.hausdorff_distance(self.geometries[rows], shape) < _SAME_PLACE_DEG]
+        if len(rows) > 1 and len(named := rows[self.names.to_numpy()[rows] == name]):
+            rows = named
+        return np.array([position]) if position in rows else rows
+
+    def tell(self, area: shapely.Geometry | None = None, rows: Rows | None = None) -> Told:
+        """The words for the whole result, for an area, or for certain rows."""
+        stored = [captions.for_readers(text, [self.result]) for text in self.result.record.get("findings", ())]
+        if not self._name:
+            return self._of_ground(area, stored)
+        if rows is None:
+            rows = np.arange(len(self.geometries)) if area is None else self.rows_in(area)
+        if area is not None and len(rows) == len(self.geometries) and shapely.covers(area, self.geometries).all():
+            area = None
+        is_whole = len(rows) == len(self.geometries) and area is None and not self.result.is_altered
+        if not len(rows):
+            return Told((f"No {self.noun} lies in this area.", *self._around(area)), is_whole=False)
+        table, excerpt = self.result.table(self._name), self._excerpt(rows, area)
+        if account := table.account_of(excerpt) if len(excerpt.rows) else None:
+            findings = account.findings
+        else:
+            findings = stored if is_whole else self._spread_of_rows(excerpt, rows)
+        findings = [*findings[:MOST_FINDINGS], *self._around(area if self.has_assets else None)]
+        return Told(tuple(findings), self._callouts(rows, findings), is_whole)
+
+    def tell_near(self, shape: shapely.Geometry) -> Told:
+        """The words for a point or a line from another layer: the rows that it meets, or the raster under it."""
+        return self.tell(rows=self.rows_in(shape)) if self._name else self._of_ground(shape, [])
+
+    def asides(self, around: Geometries, rows: Rows) -> tuple[Callout, ...]:
+        """The neighbours of a page's own rows, if they are few."""
+        near = np.setdiff1d(self._tree.query(shapely.union_all(around), predicate="intersects"), rows)
+        return tuple(replace(each, is_aside=True) for each in self._callouts(near, [])) * (len(near) <= MOST_NAMED)
+
+    def _excerpt(self, rows: Rows, area: shapely.Geometry | None) -> Excerpt:
+        return self.result.excerpt(self._name, rows[rows < len(self.names)], area)
+
+    def _of_ground(self, area: shapely.Geometry | None, stored: list[str]) -> Told:
+        """A raster's own findings would be read as those of the part of it that is outlined."""
+        if area is not None and isinstance(self.layer, Surface):
+            values = self.layer.within(np.array([area]))
+            if len(values) < _MOST_OF_A_RASTER * self.layer.cell_count:
+                return Told((_spread(self.layer.legend, values, "place"),), is_whole=False)
+        return Told(tuple(stored[:MOST_FINDINGS]))
+
+    def _around(self, area: shapely.Geometry | None) -> list[str]:
+        """What the raster under the assets says of the area."""
+        if area is None or self._ground is None or not len(values := self._ground.within(np.array([area]))):
+            return []
+        least, most = self._ground.legend.words([values.min(), values.max()])
+        title = wording.in_a_sentence(self._ground.legend.title)
+        return [f"Across the area, {title}: {least if least == most else f'from {least} to {most}'}."]
+
+    def _values(self, rows: Rows) -> NDArray[np.float64] | None:
+        """The figures that the map's colours stand for."""
+        legend, frame = self.layer.legend, self.frame
+        if legend is None or legend.quantity is None or legend.field not in frame:
+            return None
+        return numeric(frame[legend.field].iloc[rows])
+
+    def _spread_of_rows(self, excerpt: Excerpt, rows: Rows) -> list[str]:
+        """One row's figures, as its table in a report has them; or the spread of what is drawn among several."""
+        legend, values = self.layer.legend, self._values(rows)
+        if len(excerpt.rows) == 1:
+            return self._figures(excerpt)
+        counted = (
+            f"{wording.count(len(rows), self.noun)} {'lie wholly or partly here' if excerpt.area else 'are shown'}."
+        )
+        if legend is None or values is None or np.isnan(values).all():
+            return [wording.capital(counted)]
+        known = values[~np.isnan(values)]
+        unknown = f" For {len(values) - len(known):,} it is not known." * (len(known) < len(values))
+        found = [counted, _spread(legend, known, self.noun) + unknown]
+        if len(set(legend.words(known))) > 1:
+            found.append(f"It is greatest at {self.names.iloc[rows[np.nanargmax(values)]]}.")
+        return found
+
+    def _figures(self, excerpt: Excerpt) -> list[str]:
+        row, table = excerpt.rows.iloc[0], self.result.table(self._name)
+        drawn = [metric_field(self.layer.legend.field)[0]] if self.layer.legend else []
+        fields = dict.fromkeys([*drawn, *(name for ranking in table.rankings for name in ranking.shown)])
+        figures = []
+        for name in (name for name in fields if name in row and pd.notna(row[name])):
+            declared, value = self.result.result(self._name, name), row[name]
+            figures.append(
+                f"{declared.title}: {value if isinstance(value, str) else declared.scale.quantity.text(value)}."
+            )
+        return [" ".join([f"{excerpt.names.iloc[0]}.", *figures]) if figures else "It has no figures."]
+
+    def _callouts(self, rows: Rows, findings: Sequence[str]) -> tuple[Callout, ...]:
+        """All the rows if they are few, and else those that the findings name."""
+        layer = self.layer
+        if not (self.has_assets and isinstance(layer, Features) and layer.legend and layer.labels is None):
+            return ()
+        rows = rows[~shapely.is_missing(self.geometries[rows])]
+        if len(rows) > (MOST_NAMED if self.noun in _OF_NETWORKS else MOST_INDEXED):
+            said, names = " ".join(findings), self.names.iloc[rows].drop_duplicates(keep=False)
+            rows = names.index[[_is_named(name, said, self.noun) for name in names]].to_numpy()[:MOST_NAMED]
+        values = self._values(rows)
+        figures = [""] * len(rows) if values is None else layer.legend.words(values)
+        return tuple(
+            Callout(self.geometries[row], self.names.iloc[row], figure, int(row) + 1)
+            for row, figure in zip(rows, figures, strict=True)
+        )
+
+
+def _is_named(name: str, text: str, noun: str) -> bool:
+    """A bare number names a row only after its noun, as any figure could be taken for it."""
+    name = f"{noun} {name}" if name.isdigit() else name
+    return name in text and re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-]| #?\d)", text) is not None
+
+
+def _spread(legend: Legend, values: NDArray[np.floating], noun: str) -> str:
+    if not len(values):
+        return "There is no data here."
+    least, middle, greatest = legend.words(np.percentile(values, (0, 50, 100), method="lower"))
+    if least == greatest:
+        return f"{legend.title}: {least}."
+    return f"{legend.title}: from {least} to {greatest}. For a typical {noun} (the median), {middle}."
