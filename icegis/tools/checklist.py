@@ -63,7 +63,7 @@ def checklist(
     """
     from icegis.analysis.mitigation import checklist as documents
     from icegis.analysis.mitigation.projects import Projects
-    from icegis.io.formats import columns
+    from icegis.io.formats import columns, indexes
 
     named = {"Wetlands": wetlands, "Floodplains": floodplains, "Historic sites": historic_sites}
     layers = {title: source for title, source in named.items() if source is not None}
@@ -75,4 +75,4 @@ def checklist(
     table = Projects.read(projects, ChecklistProjects, input_crs)
     facts, checked = documents.gather(table, layers, defaults, reach_m, input_crs)
     paths = documents.write(facts, checked, Path(out.path or ""), out.record(), overwrite=out.overwrite)
-    return documents.as_table(facts, checked, paths)
+    return documents.as_table(facts, checked, paths).set_axis(indexes.of_caller(table.frame))

@@ -244,6 +244,6 @@ def _with_areas(table: pd.DataFrame, fields: pd.DataFrame, areas: Areas) -> tupl
     """Put each group's area beside it. What lies in no area gets a last row with no geometry."""
     zone = table.pop(_ZONE).to_numpy()
     whole_numbers = areas.frame.select_dtypes(["integer", "bool"]).convert_dtypes().dtypes.to_dict()
-    rows = areas.frame.astype(whole_numbers).reindex(zone).reset_index(drop=True)
+    rows = areas.frame.astype(whole_numbers).reindex(zone)
     place = pd.DataFrame({"place": np.array([*areas.places, OUTSIDE_PLACE], dtype=object)[zone]})
     return rows, columns.attach(pd.concat([place, table], axis=1), fields)

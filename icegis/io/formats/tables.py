@@ -15,7 +15,7 @@ import pandas as pd
 from icegis import journal
 from icegis.errors import InputError
 from icegis.io.files import records, sources
-from icegis.io.formats import columns, matching, numerals, totals, workbooks
+from icegis.io.formats import columns, indexes, matching, numerals, totals, workbooks
 from icegis.io.formats.text import read_text
 from icegis.io.formats.workbooks import Row
 from icegis.schema import Table
@@ -50,7 +50,7 @@ def read_table(
     label = sources.label(source)
     expect = (*expect, *(matching.expected_names(declared) if declared else ()))
     if isinstance(source, pd.DataFrame):
-        table = columns.from_source(source.reset_index(drop=_is_plain(source)), label)
+        table = columns.from_source(indexes.by_position(source), label)
     elif sources.is_path(source):
         sources.require(source)
         path, sheet = sources.split(source)
@@ -68,11 +68,6 @@ def read_table(
     if len(table) == 0 and not allow_empty:
         raise InputError(f"{label} has no rows. Give a table or layer with at least one.")
     return table if declared is None else matching.admit(table, declared, columns.label(table))
-
-
-def _is_plain(frame: pd.DataFrame) -> bool:
-    """Whether the index can go: it has no name, or a column holds it too."""
-    return all(name is None or name in frame.columns for name in frame.index.names)
 
 
 def _text_rows(path: Path) -> tuple[list[Row], str]:

@@ -14,7 +14,7 @@ from icegis import journal
 from icegis.errors import InputError, LimitError
 from icegis.io import catalog
 from icegis.io.files import sources
-from icegis.io.formats import columns, matpower, tables, vectors
+from icegis.io.formats import columns, indexes, matpower, tables, vectors
 from icegis.io.grid import other_programs
 from icegis.io.grid.line_attributes import is_buried
 from icegis.io.grid.tables import NetworkBuses, NetworkLines
@@ -137,7 +137,7 @@ def _read_layers(source: Any, bus_source: Any, input_crs: Any) -> tuple[pd.DataF
 
 def _layer_beside(source: Any) -> Any:
     """The buses that came with the lines."""
-    if isinstance(source, pd.DataFrame) and "buses" in vars(source).get("layers", {}):
+    if isinstance(source, pd.DataFrame) and "buses" in getattr(source, "layers", {}):
         return source.layers["buses"]
     if sources.is_path(source) and not tables.is_table(source):
         for name in vectors.layer_names(source):
@@ -163,6 +163,7 @@ def _read_case(source: Any, bus_source: Any, input_crs: Any) -> tuple[pd.DataFra
     located = located.iloc[row].drop(columns=columns.require(located, NetworkBuses.bus))
     buses = columns.attach(located, case.buses)
     buses.attrs = {}
+    indexes.set_aside(buses, indexes.of_caller(located))
     return columns.from_source(case.lines, path.name), columns.from_source(buses, path.name)
 
 

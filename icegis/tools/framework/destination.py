@@ -89,7 +89,10 @@ class Writes:
 
 @dataclass(frozen=True)
 class WithInput:
-    """A layer made of the user's own rows, kept as they are, and our fields for the same rows in the same order."""
+    """A layer made of the user's own rows, kept as they are, and our fields for the same rows in the same order.
+
+    `source` keeps the index that it was read with, even if rows are left out, so that they get the caller's labels.
+    """
 
     source: pd.DataFrame
     fields: pd.DataFrame
@@ -192,7 +195,7 @@ class Destination:
 
     def layers(self, layers: Mapping[str, pd.DataFrame | WithInput]) -> Any:
         """Finish a vector or table result. Returns the first layer, with all of them in its `layers` attribute."""
-        from icegis.io.formats import columns
+        from icegis.io.formats import columns, indexes
         from icegis.tools.framework.frames import linked
 
         frames, our_times = {}, {}
@@ -211,6 +214,9 @@ class Destination:
                 else frames
             )
             self._write_layers(self.path, stored, stamped)
+        for name, layer in layers.items():
+            if isinstance(layer, WithInput):
+                frames[name].index = indexes.of_caller(layer.source)
         return next(iter(linked(frames, {name: json.dumps(stamped[name]) for name in frames}).values()))
 
     def _write_layers(self, path: Path, frames: dict[str, pd.DataFrame], stamped: dict[str, dict[str, Any]]) -> None:

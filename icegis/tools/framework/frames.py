@@ -20,17 +20,43 @@ class _Record(str):
         return self
 
 
-class _WithLayers:
-    attrs: dict[Any, Any]
+class _ResultFrame(pd.DataFrame):
+    """What both kinds of result share.
+
+    A caller's named index is a column of the result too, as it is in a file. pandas would refuse to sort, merge or
+    group by that name, and to reset the index; the last two methods allow it.
+    """
 
     @property
     def layers(self) -> dict[str, pd.DataFrame]:
         """Every layer of the run by name, as the tool returned it."""
-        record: Any = self.attrs.get(records.KEY)
+        if not isinstance(record := self.attrs.get(records.KEY), _Record):
+            raise AttributeError(
+                "This frame has no `layers`, because it no longer comes from one run of a tool. Take `layers` from "
+                "the result before you combine it with others."
+            )
         return record.layers
 
+    def __finalize__(self, other: Any, method: str | None = None, **options: Any) -> Any:
+        """Keep the record through a merge with the caller's own table, where pandas would drop it."""
+        result = super().__finalize__(other, method=method, **options)
+        if method == "merge":
+            sides = getattr(other, "input_objs", None) or (other.left, other.right)  # the second before pandas 3
+            if len(found := {side.attrs.get(records.KEY) for side in sides} - {None}) == 1:
+                result.attrs[records.KEY] = found.pop()
+        return result
 
-class ResultTable(_WithLayers, pd.DataFrame):
+    def _check_label_or_level_ambiguity(self, key: Any, axis: int = 0) -> None:
+        """Let a name mean the column."""
+
+    def insert(self, loc: int, column: Any, value: Any, *others: Any, **options: Any) -> None:
+        """Let `reset_index` replace the column that repeats the index."""
+        if column in self.index.names and column in self and pd.Index(value).equals(pd.Index(self[column])):
+            del self[column]
+        super().insert(loc, column, value, *others, **options)
+
+
+class ResultTable(_ResultFrame):
     """A DataFrame with `layers`."""
 
     @property
@@ -38,8 +64,19 @@ class ResultTable(_WithLayers, pd.DataFrame):
         return ResultTable
 
 
-class ResultLayer(_WithLayers, gpd.GeoDataFrame):
-    """A GeoDataFrame with `layers`."""
+class ResultLayer(_ResultFrame, gpd.GeoDataFrame):
+    """A GeoDataFrame with `layers`. Without its geometry it becomes a `ResultTable`."""
+
+    def __getitem__(self, key: Any) -> Any:
+        return _still_a_result(super().__getitem__(key))
+
+    @classmethod
+    def _geodataframe_constructor_with_fallback(cls, *arguments: Any, **options: Any) -> Any:
+        return _still_a_result(super()._geodataframe_constructor_with_fallback(*arguments, **options))
+
+
+def _still_a_result(derived: Any) -> Any:
+    return ResultTable(derived).__finalize__(derived) if type(derived) is pd.DataFrame else derived
 
 
 def linked(frames: Mapping[str, pd.DataFrame], record_texts: Mapping[str, str]) -> dict[str, pd.DataFrame]:
