@@ -63,5 +63,8 @@ TextOrFile: TypeAlias = Annotated[Any, Kind("text_or_file")]
 Area: TypeAlias = Annotated[Any, Kind("area")]
 """States, counties by name or code, `conus`, `west,south,east,north` or a polygon layer."""
 
+Place: TypeAlias = Annotated[Any, Kind("place")]
+"""A town, a county or one point. The tool receives text, with a point as `longitude,latitude`."""
+
 Crs: TypeAlias = Annotated[Any, Kind("crs")]
 """Anything that pyproj takes as a coordinate reference system."""

@@ -84,7 +84,8 @@ def storm(
     ice_map = None
     if request.is_tied and out.format not in ("csv", "xlsx"):
         if outline is None:
-            outline = read_area(choice.storm_area or [str(edge) for edge in PRESETS[request.preset].box() or ()])
+            box = [str(edge) for edge in PRESETS[request.preset].box() or ()]
+            outline = read_area(box if choice.storm_area is None else choice.storm_area)
         if (ice_map := ice_climate.IceMap.over(choice, tuple(outline.total_bounds))) is None:
             request = request.untied()
     climate = request.climate()

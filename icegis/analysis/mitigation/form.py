@@ -8,7 +8,7 @@ from icegis.analysis.mitigation.appraisal_options import DISCOUNT, LIFE, SERVICE
 from icegis.analysis.mitigation.options import YEARS, Grade, Measure, Restoration, Setting
 from icegis.errors import InputError
 from icegis.io import consumer_prices
-from icegis.kinds import ADVANCED, Label, Range
+from icegis.kinds import ADVANCED, Label, Place, Range
 from icegis.models.mitigation import measures
 from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 from icegis.models.mitigation.method import GRADES
@@ -71,7 +71,7 @@ class ProjectForm:
         recovery_days: Days from the return of power to full service. By default none.
     """
 
-    at: Annotated[str, Label("Town, county, or longitude,latitude")]
+    at: Annotated[Place, Label("Town, county, or longitude,latitude")]
     measure: Annotated[Measure, Label("What is proposed", options.MEASURE_WORDS)]
     cost_usd: Annotated[float, Range(0)]
     cost_year: Annotated[int | None, YEARS, options.COST_YEAR] = None

@@ -12,6 +12,9 @@ from typing import Any
 
 from icegis.errors import InputError
 
+LABEL = "icegis_label"
+"""The item of an object's `attrs` that names it, where its type alone says too little."""
+
 _WITH_LAYER = re.compile(
     r"(.+?\.(?:gpkg|gdb|sqlite|zip|kml|kmz|gml|xlsx|xlsm|xls|ods|nc|nc4|tif|tiff|geotiff|img|vrt|rst|h5|hdf|hdf5)):(.+)",
     re.I,
@@ -67,7 +70,7 @@ def label(source: Any) -> str:
     if is_path(source):
         path, layer = split(source)
         return path.name if layer is None else f"{path.name}:{layer}"
-    return f"the {type(source).__name__} given"
+    return getattr(source, "attrs", {}).get(LABEL, f"the {type(source).__name__} given")
 
 
 def for_pyogrio(path: Path) -> str:

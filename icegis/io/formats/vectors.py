@@ -55,7 +55,8 @@ def read_layer(
     label = sources.label(source)
     expect = (*expect, *(matching.expected_names(table) if table else ()))
     if isinstance(source, gpd.GeoSeries):
-        source = gpd.GeoDataFrame(geometry=source)
+        source = gpd.GeoDataFrame(geometry=source.rename("geometry"))
+        source.attrs = {sources.LABEL: label}
     if isinstance(source, pd.DataFrame):
         frame = tables.read_table(source, allow_empty=True)
     elif tables.is_table(source):

@@ -13,7 +13,7 @@ from icegis.errors import InputError
 from icegis.io import catalog
 from icegis.io.files import sources
 from icegis.io.formats import columns, vectors
-from icegis.io.places import names
+from icegis.io.places import names, shapes
 from icegis.io.places.named_areas import FORMS, read_names
 from icegis.spatial.grid import LONLAT
 
@@ -31,7 +31,7 @@ def read_area(area: Any, *, input_crs: Any = None) -> gpd.GeoDataFrame:
         input_crs: The CRS of a layer that states none.
     """
     if isinstance(area, shapely.Geometry):
-        area = gpd.GeoSeries([area], crs=LONLAT)
+        area = shapes.as_series(area)
     if sources.holds_data(area) or isinstance(area, os.PathLike) or sources.looks_like_a_file(area):
         return _from_layer(area, input_crs)
     items = area if hasattr(area, "__iter__") and not isinstance(area, str) else [area]

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from icegis import journal
 from icegis.errors import InputError
 from icegis.io import catalog
-from icegis.io.places import names
+from icegis.io.places import names, shapes
 from icegis.io.places.names import County
 
 _FORMS = 'Give a town ("Stillwater, OK"), a county ("Payne County, OK") or longitude,latitude (-97.06,36.12).'
@@ -56,7 +56,7 @@ def read_place(place: Any, flag: str = "--at") -> Place:
     A name with no word such as County is a town if there is one. `flag` is the option that messages name.
     """
     if isinstance(place, shapely.Point):
-        place = (f"{place.x:f}", f"{place.y:f}")
+        place = shapes.place_text(place, flag)
     text = ",".join(map(str, place)) if isinstance(place, list | tuple) else str(place)
     text = " ".join(text.replace("−", "-").split())
     if pair := re.fullmatch(rf"\(?({_NUMBER}) ?[,; ] ?({_NUMBER})\)?", text):

@@ -83,6 +83,12 @@ class Parameter:
             if self.required:
                 raise InputError(f"{self.flag} is required. {self.help}")
             return self.default
+        if self.kind == "place":
+            return _place_text(value, self.flag)
+        if self.kind in INPUT_KINDS and _is_shapely(value):
+            from icegis.io.places.shapes import as_series
+
+            value = as_series(value)
         if self.kind == "files":
             return _expand(value)
         if self.kind in _ITEM_KINDS:
@@ -132,6 +138,20 @@ class Parameter:
             # A large seed would lose digits on its way through a float.
             return int(value) if str(value).strip().isdigit() else int(number)
         return number
+
+
+def _is_shapely(value: Any) -> bool:
+    """Whether a value is a geometry or a list of them. Asking shapely would load it for every call."""
+    items = value if isinstance(value, list | tuple) and value else [value]
+    return all(type(item).__module__.startswith("shapely.") for item in items)
+
+
+def _place_text(value: Any, flag: str) -> str:
+    if not hasattr(value, "geom_type"):
+        return str(value)
+    from icegis.io.places.shapes import place_text
+
+    return place_text(value, flag)
 
 
 def _items(value: Any) -> list[Any]:
