@@ -3,6 +3,7 @@ import json
 import shutil
 import subprocess
 import zipfile
+from collections import Counter
 from xml.etree import ElementTree
 
 import docx
@@ -75,14 +76,56 @@ def test_both_hold_the_record_and_are_the_same_every_time(folder, tmp_path):
         assert (tmp_path / name).read_bytes() == (folder / name).read_bytes()
 
 
-@pytest.mark.slow
-def test_libreoffice_opens_the_word_file(folder, tmp_path):
+def printed(path, tmp_path):
+    """The text of a Word file as LibreOffice lays it out."""
     office, to_text = shutil.which("soffice"), shutil.which("pdftotext")
     if not (office and to_text):
         pytest.skip("LibreOffice and pdftotext are needed to print the file")
     settings = f"-env:UserInstallation={(tmp_path / 'settings').as_uri()}"
-    command = [office, settings, "--headless", "--convert-to", "pdf", "--outdir", tmp_path, folder / "a.docx"]
+    command = [office, settings, "--headless", "--convert-to", "pdf", "--outdir", tmp_path, path]
     subprocess.run(command, check=True, capture_output=True, timeout=180)
-    printed = subprocess.run([to_text, tmp_path / "a.pdf", "-"], check=True, capture_output=True, encoding="utf-8")
-    assert f"Table 3. {AWKWARD[2]}" in printed.stdout
-    assert f"Planner to add: {AWKWARD[4]}" in printed.stdout
+    command = [to_text, tmp_path / f"{path.stem}.pdf", "-"]
+    return subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
+
+
+@pytest.mark.slow
+def test_libreoffice_opens_the_word_file(folder, tmp_path):
+    text = printed(folder / "a.docx", tmp_path)
+    assert f"Table 3. {AWKWARD[2]}" in text
+    assert f"Planner to add: {AWKWARD[4]}" in text
+
+
+WIDE = [
+    ["Project", "Jurisdiction", "Recurrence interval", "Transmission", "Underground", "Uncertainty", "Town", "Cost"],
+    [
+        "Reconductoring of the feeder to the water treatment plant, with its laterals",
+        "Pottawatomie",
+        "10 to 20 years",
+        "MEMORIAL",
+        "Unknown",
+        "Considerable",
+        "Tishomingo",
+        "$123,456,789",
+    ],
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("compact", [False, True])
+def test_no_word_of_a_table_breaks_in_libreoffice(compact, tmp_path):
+    document = Document("Tables", compact=compact)
+    document.table(WIDE, header=True, total=True)
+    document.table([row[:5] for row in WIDE], (30, 1, 1, 1, 1), header=True)
+    document.table([("Telecommunications", "WWWWWWWWWWWW")], (1, 20))
+    write_document(document, tmp_path / "tables.docx")
+    due = Counter(word for table in document.blocks for row in table.rows for cell in row for word in cell.split())
+    assert not due - Counter(printed(tmp_path / "tables.docx", tmp_path).split())
+
+
+def test_a_table_that_fits_keeps_its_shares_and_its_type(tmp_path):
+    document = Document("Tables")
+    document.table([("Name", "Cost")], (2, 1))
+    write_document(document, tmp_path / "a.docx")
+    cells = docx.Document(tmp_path / "a.docx").tables[0].rows[0].cells
+    assert [cell.width.inches for cell in cells] == pytest.approx([4.6, 2.3], abs=0.01)
+    assert cells[0].paragraphs[0].runs[0].font.size is None

@@ -78,6 +78,14 @@ class Rows:
         """Whether its first column heads the rows, in place of a header."""
         return not self.header and len(self.widths) > 1
 
+    def heads(self, number: int, place: int) -> bool:
+        """Whether the cell in this row and column heads a column or a row."""
+        return (self.header and number == 0) or (self.is_labelled and place == 0)
+
+    def is_bold(self, number: int, place: int) -> bool:
+        """Whether that cell is a heading or a total."""
+        return self.heads(number, place) or (self.total and number == len(self.rows) - 1)
+
 
 @dataclass(frozen=True)
 class Illustration:
@@ -182,7 +190,8 @@ class Document:
 
         Args:
             rows: The cells. A line break in one is kept.
-            widths: The columns' shares of the page; by default they follow the text.
+            widths: The columns' shares of the page; by default they follow the text. Word widens any that would
+                break a word.
             header: Whether the first row heads the columns. Otherwise the first column heads the rows.
             right: The positions of the columns that hold numbers, which are set flush right.
             caption: A title, which is numbered.

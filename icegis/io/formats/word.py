@@ -21,6 +21,7 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Inches, Pt, RGBColor
 
+from icegis.io.formats import column_widths
 from icegis.io.formats import document as model
 from icegis.io.formats.document import Document, printable
 
@@ -33,6 +34,7 @@ _ACCENT, _MUTED, _ALERT, _SHADE, _RULE = "1F3A5F", "555555", "98192B", "E8EDF2",
 _NO_DATE = datetime.datetime(2000, 1, 1)  # so that equal runs give equal files
 _PROPERTY_LENGTH = 255
 _TWIPS_PER_INCH = 1440
+_CELL_MARGIN_PT, _SMALLEST_TABLE_PT = 4, 6
 #: A table of up to this many rows and characters stays on one page.
 _UNBROKEN_ROWS, _UNBROKEN_CHARACTERS = 14, 1200
 _W = nsdecls("w")
@@ -196,10 +198,14 @@ def _table(word: Any, table: model.Rows) -> None:
     """Built as XML, since python-docx takes a millisecond a cell."""
     if table.caption:
         _caption(word, "Table", table.number, table.caption).paragraph_format.keep_with_next = True
-    twips = [round(_TWIPS_PER_INCH * TEXT_WIDTH_IN * width / sum(table.widths)) for width in table.widths]
+    usual_pt = word.styles["Table Text"].font.size.pt
+    sizes_pt = [halves / 2 for halves in range(round(2 * usual_pt), 2 * _SMALLEST_TABLE_PT - 1, -1)]
+    widths_pt, size_pt = column_widths.fit(table, Inches(TEXT_WIDTH_IN).pt, 2 * _CELL_MARGIN_PT, sizes_pt)
+    twips = [Pt(width).twips for width in widths_pt]
+    size = f'<w:sz w:val="{round(2 * size_pt)}"/>' * (size_pt < usual_pt)
     sides = ("top", "left", "bottom", "right", "insideH", "insideV")
     borders = "".join(f'<w:{side} w:val="single" w:sz="4" w:space="0" w:color="{_RULE}"/>' for side in sides)
-    margins = "".join(f'<w:{side} w:w="80" w:type="dxa"/>' for side in ("left", "right"))
+    margins = "".join(f'<w:{side} w:w="{Pt(_CELL_MARGIN_PT).twips}" w:type="dxa"/>' for side in ("left", "right"))
     properties = (
         f'<w:tblPr><w:tblStyle w:val="TableGrid"/><w:tblW w:w="{sum(twips)}" w:type="dxa"/><w:jc w:val="center"/>'
         f'<w:tblBorders>{borders}</w:tblBorders><w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar>'
@@ -209,7 +215,7 @@ def _table(word: Any, table: model.Rows) -> None:
     count = len(table.rows)
     is_short = count <= _UNBROKEN_ROWS and sum(len(cell) for row in table.rows for cell in row) <= _UNBROKEN_CHARACTERS
     kept = [is_short or number < 2 or number == count - 2 for number in range(count - 1)] + [bool(table.note)]
-    rows = "".join(_row(table, number, twips, keep_with_next=keep) for number, keep in enumerate(kept))
+    rows = "".join(_row(table, number, twips, size, keep_with_next=keep) for number, keep in enumerate(kept))
     word.element.body.sectPr.addprevious(
         parse_xml(f"<w:tbl {_W}>{properties}<w:tblGrid>{grid}</w:tblGrid>{rows}</w:tbl>")
     )
@@ -220,14 +226,13 @@ def _table(word: Any, table: model.Rows) -> None:
         layout.space_before, layout.space_after, layout.line_spacing = Pt(0), Pt(0), Pt(5)
 
 
-def _row(table: model.Rows, number: int, twips: list[int], *, keep_with_next: bool) -> str:
+def _row(table: model.Rows, number: int, twips: list[int], size: str, *, keep_with_next: bool) -> str:
     is_header = table.header and number == 0
-    is_total = table.total and number == len(table.rows) - 1
     height = f'<w:trHeight w:val="{round(table.height_in * _TWIPS_PER_INCH)}"/>' * bool(table.height_in)
     cells = []
     for place, (text, width) in enumerate(zip(table.rows[number], twips, strict=True)):
-        heads = is_header or (table.is_labelled and place == 0)
-        shade = f'<w:shd w:val="clear" w:color="auto" w:fill="{_SHADE}"/>' * heads
+        shade = f'<w:shd w:val="clear" w:color="auto" w:fill="{_SHADE}"/>' * table.heads(number, place)
+        font = "<w:b/>" * table.is_bold(number, place) + size
         layout = "<w:keepNext/>" * keep_with_next + '<w:jc w:val="right"/>' * (place in table.right)
         lines = "<w:br/>".join(
             f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in re.split(r"\r?\n|\r", printable(text))
@@ -235,6 +240,6 @@ def _row(table: model.Rows, number: int, twips: list[int], *, keep_with_next: bo
         cells.append(
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{shade}</w:tcPr>'
             f'<w:p><w:pPr><w:pStyle w:val="TableText"/>{layout}</w:pPr>'
-            f"<w:r>{'<w:rPr><w:b/></w:rPr>' * (heads or is_total)}{lines}</w:r></w:p></w:tc>"
+            f"<w:r>{font and f'<w:rPr>{font}</w:rPr>'}{lines}</w:r></w:p></w:tc>"
         )
     return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' if is_header else height}</w:trPr>{''.join(cells)}</w:tr>"
