@@ -139,7 +139,7 @@ def _declare_freezing(variables: dict[str, Variable], icing: Icing) -> None:
 
 
 def _declare_melting(variables: dict[str, Variable], icing: Icing) -> None:
-    dry = f"after {icing.hold_hours:g} h without freezing rain"
+    dry = f"after {icing.hours_held():g} h without freezing rain"
     if "temperature" in variables:
         journal.assume("melting", f"Ice falls off when the air is above {icing.melt_above_c:g} °C, or {dry}.")
     else:

@@ -130,7 +130,7 @@ def _count_years(census: Census, task: tuple[slice, list[slice]]) -> Iterator[Ye
 def _count_year(census: Census, reader: Reader, year: slice) -> YearCount:
     """Count the storms that begin in a year. The days before it show which ice is the last year's."""
     job, rows = census.job, reader.rows
-    steps, hold_hours = job.weather.steps, job.recipe.icing.hold_hours
+    steps, hold_hours = job.weather.steps, job.recipe.icing.hours_held()
     cells = (rows.stop - rows.start) * job.weather.grid.width
     wires, observed = Wires(cells, hold_hours), np.zeros((12, cells), np.float32)
     found: list[Spells] = []

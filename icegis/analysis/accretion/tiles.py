@@ -152,7 +152,7 @@ def explaining_lost_files() -> Iterator[None]:
 
 def _bare(job: Job, tile: Tile) -> Progress:
     cells = (tile.rows.stop - tile.rows.start) * job.weather.grid.width
-    return Wires(cells, job.recipe.icing.hold_hours), Peaks(cells)
+    return Wires(cells, job.recipe.icing.hours_held()), Peaks(cells)
 
 
 def _peaks(job: Job, progress: Progress) -> np.ndarray:

@@ -26,9 +26,6 @@ from icegis.io.weather.icing import Icing
 from icegis.models import accretion, spia
 from icegis.spatial.grid import LONLAT
 
-SPARSE_HOLD_HOURS = 24.0
-"""A table of freezing-rain hours alone shows no thaw, so a storm in it ends after this long without a row."""
-
 _NO_EVENT = -1
 _HOUR_FIELDS = ["freezing_rain_mm", "temperature_c", "wet_bulb_c", "wind_ms", "jones_radial_mm", "fram_flat_mm"]
 
@@ -52,9 +49,10 @@ def read_stations(files: Sequence[Any], icing: Icing, options: StationReading, a
             "show what they cover. Leave it out."
         )
     declare_model(icing)
+    hold_hours = icing.hours_held(is_sparse=reports["sparse"].all())
     journal.assume(
         "melting",
-        f"An event ends when the air is above {icing.melt_above_c:g} °C, or after {icing.hold_hours:g} h without "
+        f"An event ends when the air is above {icing.melt_above_c:g} °C, or after {hold_hours:g} h without "
         f"freezing rain. The wind is taken to be at 10 m, and a trace to be {options.trace_mm:g} mm of water.",
     )
     stations, left_out = [], LeftOut()
@@ -83,7 +81,7 @@ def _station(place: pd.Series, reports: pd.DataFrame, icing: Icing, options: Sta
     if estimates := options.missing_rain == "estimate":
         hours = gauge.with_estimates(hours, options.trace_mm)
     hours = with_growth(station, hours, icing)
-    hold_hours = SPARSE_HOLD_HOURS if is_sparse and icing.hold_hours == accretion.HOLD_HOURS else icing.hold_hours
+    hold_hours = icing.hours_held(is_sparse=is_sparse)
     hours["event"] = _number_events(hours, hold_hours)
     name = place["name"] if pd.notna(place["name"]) else None
     events = _events(hours, icing, is_sparse=is_sparse, gaps_are_dry=years is not None)

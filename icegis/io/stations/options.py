@@ -75,8 +75,8 @@ class RecordRules:
         min_storms: A station or cell with fewer storms gets a storm rate and no ice statistics.
         min_coverage: The share of a season's hours that must be observed for its winter to count. On a grid, the
             share of each month.
-        season_months: The months, 1 to 12, in which coverage is measured. Storms count in any month. The default is
-            turned by six months south of the equator.
+        season_months: The months, 1 to 12, in which coverage is measured. Storms count in any month. By default they
+            are November to March, or May to September south of the equator.
         confidence: The confidence level of the intervals.
     """
 
@@ -85,14 +85,15 @@ class RecordRules:
     min_winters: Annotated[int, Range(1), ADVANCED] = 10
     min_storms: Annotated[int, Range(3), ADVANCED] = 10
     min_coverage: Annotated[float, Range(0, 1), ADVANCED] = 0.8
-    season_months: Annotated[tuple[int, ...], Range(1, 12), ADVANCED] = (11, 12, 1, 2, 3)
+    season_months: Annotated[tuple[int, ...] | None, Range(1, 12), ADVANCED] = None
     confidence: Annotated[float, Range(0.5, 0.99), ADVANCED] = 0.95
 
     def months_at(self, latitude: float) -> tuple[int, ...]:
         """The season's months at a latitude."""
-        is_turned = latitude < 0 and tuple(self.season_months) == RecordRules.season_months
-        return tuple((month + 5) % 12 + 1 for month in self.season_months) if is_turned else self.season_months
+        if self.season_months is not None:
+            return self.season_months
+        return (5, 6, 7, 8, 9) if latitude < 0 else (11, 12, 1, 2, 3)
 
     def __post_init__(self) -> None:
-        if not self.season_months:
+        if self.season_months == ():
             raise InputError("--season-months is empty. Give month numbers, such as 11,12,1,2,3.")

@@ -7,6 +7,8 @@ from icegis.kinds import ADVANCED, Label, Range
 from icegis.models.accretion import HOLD_HOURS, MELT_ABOVE_C
 from icegis.models.hazard_classes import FLAT_TO_RADIAL
 
+SPARSE_HOLD_HOURS = 24.0
+
 _MODEL = Label(
     "Ice model",
     {"jones": "Jones: all freezing rain sticks (as in line design)", "fram": "FRAM: some drips off (as in forecasts)"},
@@ -27,7 +29,8 @@ class Icing:
         wire_height_m: The height of the wire above ground. The wind is scaled to it by the one-seventh power law.
         conductor_mm: The diameter of a conductor, to add the weight of its ice per metre.
         melt_above_c: Ice falls off when the air is warmer than this.
-        hold_hours: Ice falls off after this many hours without freezing rain.
+        hold_hours: Ice falls off after this many hours without freezing rain. By default it is 72, or 24 in a
+            station table that lists freezing-rain hours alone, and so shows no thaw.
         flat_to_radial: Radial ice per unit of flat ice.
     """
 
@@ -37,5 +40,11 @@ class Icing:
     wire_height_m: Annotated[float, Range(1, 300), ADVANCED] = 10.0
     conductor_mm: Annotated[float | None, Range(0, 500, exclusive=True), ADVANCED] = None
     melt_above_c: Annotated[float, Range(0, 60), ADVANCED] = MELT_ABOVE_C
-    hold_hours: Annotated[float, Range(1), ADVANCED] = HOLD_HOURS
+    hold_hours: Annotated[float | None, Range(1), ADVANCED] = None
     flat_to_radial: Annotated[float, Range(0, 1, exclusive=True), ADVANCED] = FLAT_TO_RADIAL
+
+    def hours_held(self, *, is_sparse: bool = False) -> float:
+        """`hold_hours`, or its default. A sparse record lists freezing-rain hours alone."""
+        if self.hold_hours is not None:
+            return self.hold_hours
+        return SPARSE_HOLD_HOURS if is_sparse else HOLD_HOURS
