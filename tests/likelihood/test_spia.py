@@ -134,7 +134,7 @@ def test_every_county_gets_its_own_storm_rate_however_small(shared_data):
         (["--area", "NE", "--storm-rate", "0,5"], "such as 0.57"),
         (["--area", "NE", "--climate", "observd"], "observed, paper, or a file"),
         (["--area", "NE", "--climate", "local.tif"], "no such file"),
-        (["--area", "NE", "--climate", "observed", "--wind", "0.7,0.2,0.1,0"], "belongs to the paper's method"),
+        (["--area", "NE", "--climate", "observed", "--wind", "0.7,0.2,0.1,0"], "give one mean speed as --wind"),
         (["--area", "NE", "--by-county"], ".gpkg"),
     ],
 )

@@ -7,13 +7,14 @@ import numpy as np
 from icegis import journal
 from icegis.analysis.climate.base import CARRIED_OVER, MEASURED, Climate, Gap, Places, labels, with_own_ice
 from icegis.analysis.climate.local import LocalClimate
+from icegis.analysis.climate.paper import declare_regions
 from icegis.io.climate import regions, surfaces
 from icegis.io.climate.options import HazardOptions
 from icegis.io.climate.storm_rates import DAMAGING_ICE_MM
 from icegis.models import spia
 from icegis.models.storm_statistics import StormWind, Thickness, level_chances
 from icegis.spatial.geodesy import Geometries, Indices
-from icegis.spatial.lookup import NOWHERE, bilinear
+from icegis.spatial.lookup import NOWHERE, bilinear, pick
 
 MEASURED_WEIGHT = 0.5
 """A place is `measured` from this nearness to the stations: within about 150 km of one."""
@@ -22,7 +23,7 @@ WIND_REACH_MS = 2.0
 
 
 class ObservedClimate(Climate):
-    """The observed climate, with the user's wind or storm rate if there is one."""
+    """The observed climate, with the user's wind, storm rate or ice regions in place of its own."""
 
     varies = True
 
@@ -34,6 +35,11 @@ class ObservedClimate(Climate):
         self._far_wind = 0
         self._carried = np.zeros(len(self._states), bool)
         self.lookups["ice"] = states.lookup
+        self._regions = None
+        if options.regions is not None:
+            self._regions = regions.read_regions(regions.read_frame(options.regions), options.station_reach_km)
+            self._regions_used = np.zeros(len(self._regions.table), bool)
+            self.lookups["regions"] = self._regions.lookup
         if options.wind is not None and need_wind and len(where):
             self._read_wind()
 
@@ -52,8 +58,14 @@ class ObservedClimate(Climate):
         basis = labels(
             [CARRIED_OVER, MEASURED], np.where(state == NOWHERE, NOWHERE, here["station_weight"] >= MEASURED_WEIGHT)
         )
+        if own := self._regions:
+            row = np.where(state == NOWHERE, NOWHERE, places.rows["regions"])
+            usual, basis = own.ice(row), labels(own.table["basis"], row)
         ice, basis = with_own_ice(places, usual, basis)
-        rate, _ = self._given_rate(places, here["storms_per_year"], 1 / ice.survival(DAMAGING_ICE_MM))
+        rate, per_damaging_storm = here["storms_per_year"], 1 / ice.survival(DAMAGING_ICE_MM)
+        if own and own.gives_rate:
+            rate = pick(own.table["storms_per_year"].to_numpy(), row) * (per_damaging_storm if own.from_days else 1)
+        rate, _ = self._given_rate(places, rate, per_damaging_storm)
         ends = np.stack([rate / here["range_factor"], rate * here["range_factor"]], axis=1)
         return LocalClimate(
             rate, ends, ice, wind, level_chances(ice, wind), winter_ms, labels(self._states["state"], state), basis
@@ -62,8 +74,14 @@ class ObservedClimate(Climate):
     def _note_use(self, places: Places, local: LocalClimate, counts: Indices) -> None:
         super()._note_use(places, local, counts)
         self._carried[places.rows["ice"][(counts > 0) & (local.basis == CARRIED_OVER)]] = True
+        if self._regions:
+            row = places.rows["regions"]
+            self._regions_used[row[(counts > 0) & (row != NOWHERE) & np.isnan(places.given("mean_mm"))]] = True
 
     def _ice_gap(self) -> Gap:
+        if self._regions:
+            reason = f"{self._regions.label} has no figures there, or it is outside the lower 48 states and DC."
+            return reason, "Add them, or give other --regions. Outside those states, give --climate paper."
         return (
             "The observed climate covers only the lower 48 states and DC.",
             "For other places, make a climate from weather records with `icegis climatology` and give it as --climate.",
@@ -86,8 +104,12 @@ class ObservedClimate(Climate):
                 severity="caution",
                 states=self._states["state"][self._carried],
             )
+        if self._regions and self._regions_used.any():
+            declare_regions(self._regions.label, self._regions.table[self._regions_used])
         if self._rate:
             journal.assume("storm_rate", self._rate.description)
+        elif self._regions and self._regions.gives_rate:
+            journal.assume("storm_rate", f"Ice storms a year come from {self._regions.label}.")
         if self._wind:
             journal.assume("wind", f"{self._wind.description} The wind in storms follows it by the fitted slope.")
         elif self.need_wind:

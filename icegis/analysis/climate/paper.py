@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -12,7 +14,7 @@ from icegis.errors import InputError
 from icegis.io.climate import regions
 from icegis.io.climate.options import HazardOptions
 from icegis.models import spia
-from icegis.models.storm_statistics import StormWind, Thickness
+from icegis.models.storm_statistics import StormWind
 from icegis.phrases import some_of
 from icegis.spatial.geodesy import Geometries, Indices
 from icegis.spatial.lookup import NOWHERE, pick
@@ -43,8 +45,7 @@ class PaperClimate(Climate):
         row, table, typed = places.rows["ice"], self._regions.table, self.options.ice_probabilities
         if typed is not None:
             table = table.assign(mean_mm=np.nan, basis=regions.USER)
-        p75_mm = table["p75_mm"].where(table["p75_mm"] > table["mean_mm"])
-        usual = Thickness.normal(pick(table["mean_mm"].to_numpy(), row), pick(p75_mm.to_numpy(), row))
+        usual = replace(self._regions, table=table).ice(row)
         ice, basis = with_own_ice(places, usual, labels(table["basis"], row))
         has_own_ice = ~np.isnan(places.given("mean_mm"))
         usual_rate = np.where(
@@ -100,29 +101,7 @@ class PaperClimate(Climate):
             listed = ", ".join(f"{chance:g}" for chance in given)
             journal.assume("ice_regions", f"Ice per storm: the chances of the six classes are {listed} everywhere.")
             return
-        names = {basis: some_of(sorted(group["region"]), 8) for basis, group in used.groupby("basis")}
-        borrowed = names.pop(regions.BORROWED, None)
-        if self._regions.label is None:
-            mean_mm, p75_mm = used[["mean_mm", "p75_mm"]].iloc[0]
-            text = (
-                f"Ice per storm: mean {mean_mm / MM_PER_INCH:.2f} in ({mean_mm:g} mm), 75th percentile "
-                f"{p75_mm / MM_PER_INCH:.2f} in ({p75_mm:g} mm), as published for Southern Appalachia (the "
-                "grouping of states is ours)."
-            )
-        else:
-            bases = "; ".join(f"basis '{basis}' for {names}" for basis, names in names.items())
-            text = f"Ice per storm comes from {self._regions.label}" + (f": {bases}." if bases else ".")
-        journal.assume("ice_regions", text)
-        if borrowed is not None:
-            journal.assume(
-                "borrowed_ice",
-                f"Southern Appalachia's ice statistics are borrowed for {borrowed}. They may be far off, and places "
-                "that share them differ only by wind and storm rate.",
-                advice="Give --regions with local values, or use --climate observed.",
-                severity="major",
-                banner="borrowed ice statistics",
-                states=used["state"][used["basis"] == regions.BORROWED] if "state" in used else (),
-            )
+        declare_regions(self._regions.label, used)
 
     def _declare_rate(self, used: pd.DataFrame) -> None:
         rates = used["storms_per_year"]
@@ -136,4 +115,31 @@ class PaperClimate(Climate):
             f"One damaging ice storm a year{none}. This is not a measured rate.",
             advice="Give --storm-rate for a local one.",
             severity="caution",
+        )
+
+
+def declare_regions(label: str | None, used: pd.DataFrame) -> None:
+    """State where the ice of the regions that were used comes from. The built-in ones have no label."""
+    names = {basis: some_of(sorted(group["region"]), 8) for basis, group in used.groupby("basis")}
+    borrowed = names.pop(regions.BORROWED, None)
+    if label is None:
+        mean_mm, p75_mm = used[["mean_mm", "p75_mm"]].iloc[0]
+        text = (
+            f"Ice per storm: mean {mean_mm / MM_PER_INCH:.2f} in ({mean_mm:g} mm), 75th percentile "
+            f"{p75_mm / MM_PER_INCH:.2f} in ({p75_mm:g} mm), as published for Southern Appalachia (the "
+            "grouping of states is ours)."
+        )
+    else:
+        bases = "; ".join(f"basis '{basis}' for {names}" for basis, names in names.items())
+        text = f"Ice per storm comes from {label}" + (f": {bases}." if bases else ".")
+    journal.assume("ice_regions", text)
+    if borrowed is not None:
+        journal.assume(
+            "borrowed_ice",
+            f"Southern Appalachia's ice statistics are borrowed for {borrowed}. They may be far off, and places "
+            "that share them differ only by wind and storm rate.",
+            advice="Give --regions with local values, or give --climate observed alone.",
+            severity="major",
+            banner="borrowed ice statistics",
+            states=used["state"][used["basis"] == regions.BORROWED] if "state" in used else (),
         )

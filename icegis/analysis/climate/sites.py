@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -13,8 +15,10 @@ from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.climate.observed import ObservedClimate
 from icegis.analysis.climate.paper import PaperClimate
 from icegis.analysis.climate.recorded import RecordedClimate
-from icegis.io.climate import climatologies, regions
-from icegis.io.climate.options import OBSERVED, HazardOptions
+from icegis.io.climate import regions
+from icegis.io.climate.climatologies import has_storm_wind
+from icegis.io.climate.options import OBSERVED, OWN_RATE, OWN_REGIONS, HazardOptions, Switch
+from icegis.phrases import listing
 from icegis.spatial.geodesy import Geometries
 from icegis.spatial.lookup import NOWHERE, Lookup
 
@@ -29,17 +33,31 @@ def load_climate(options: HazardOptions, where: Geometries, *, need_wind: bool =
             return ObservedClimate(options, _covered(where, regions.read_regions(None, 0).lookup), need_wind=need_wind)
         return RecordedClimate(options, where, options.climate, need_wind=need_wind)
     frame = regions.read_frame(options.regions)
-    if options.climate is None and options.paper_only == ["--regions"] and climatologies.has_storm_wind(frame):
+    if options.climate is None and set(options.switches) - {OWN_RATE} == {OWN_REGIONS} and has_storm_wind(frame):
+        journal.warn(
+            "recorded_climate",
+            "The ice statistics given are a climatology, so they replace the whole observed climate: its storm rate, "
+            "ice and wind.",
+            advice="If you mean that, give the file as --climate. To keep the observed wind, add --climate observed.",
+            severity="major",
+        )
         return RecordedClimate(options, where, frame, need_wind=need_wind)
     if options.climate is None and not paper:
-        journal.assume(
-            "paper_climate",
-            "The RAMCAP paper's method is used, with normal ice and the winter wind at 50 m, because ice statistics, a "
-            "storm rate or wind classes were given.",
-            advice="To keep the observed climate with a storm rate of your own, add --climate observed.",
-        )
+        _warn_of_switch(options.switches)
     ice = regions.read_regions(frame, options.station_reach_km)
     return PaperClimate(options, _covered(where, ice.lookup), ice, need_wind=need_wind)
+
+
+def _warn_of_switch(switches: Sequence[Switch], scope: str = "") -> None:
+    journal.warn(
+        "paper_climate",
+        f"Giving {listing([each.words for each in switches])} replaced the whole observed climate with the RAMCAP "
+        f"paper's method{scope}. That method has its own ice, wind and storm rate wherever none is given, so the "
+        "result can differ several times over for that reason alone.",
+        advice=f"To change only what you gave, {listing(list(dict.fromkeys(each.alone for each in switches)))}. If "
+        "you mean the paper's method, add --climate paper.",
+        severity="major",
+    )
 
 
 def _covered(where: Geometries, lookup: Lookup) -> Geometries:
@@ -87,11 +105,6 @@ def climate_at(
     for climate in climates:
         climate.declare(noun, require=require and not any_known)
     if switches.any():
-        others = " The others use the observed climate, so the two sets do not compare." if not switches.all() else ""
-        journal.assume(
-            "paper_climate",
-            f"Rows that give their own storm rate or ice use the RAMCAP paper's method.{others}",
-            advice="Give --climate observed or --climate paper to use one method for every row.",
-            severity="caution" if others else "detail",
-        )
+        scope = "" if switches.all() else " in those rows, which do not compare with the others"
+        _warn_of_switch([Switch("a storm rate or ice in a column")], scope)
     return LocalClimate.joined(parts)[np.argsort(np.concatenate([rows for rows, _ in groups]))]

@@ -14,6 +14,28 @@ _CLIMATES = {OBSERVED: "Observed: fitted to weather records", PAPER: "The RAMCAP
 
 
 @dataclass(frozen=True)
+class Switch:
+    """A figure whose giving changes the whole climate.
+
+    Attributes:
+        words: What was given.
+        alone: How to give that one thing and keep the observed climate.
+    """
+
+    words: str
+    alone: str = "add --climate observed"
+
+
+OWN_RATE = Switch("a storm rate")
+OWN_REGIONS = Switch("ice statistics")
+ICE_CHANCES = Switch(
+    "chances of the ice classes",
+    "replace --ice-probabilities with the ice's mean and 75th percentile in --regions, and add --climate observed",
+)
+WIND_CHANCES = Switch("chances of the wind classes", "give one mean speed as --wind")
+
+
+@dataclass(frozen=True)
 class HazardOptions:
     """The ice-storm climate.
 
@@ -25,10 +47,11 @@ class HazardOptions:
         wind: Winter wind. A NASA POWER file (CSV, JSON or NetCDF), the NASA SSE table, a raster of mean speeds, an
             hourly record, one mean speed, or the chances of the four wind classes, such as 0.698,0.258,0.035,0.008.
             The word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
-        regions: Your own ice statistics for the paper's method, with the fields mean_mm, p75_mm and storms_per_year: a
-            table by state or county, polygons, or stations. The paper's own are for Southern Appalachia only.
+        regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
+            county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
         storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
             whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more.
+            It chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -52,11 +75,16 @@ class HazardOptions:
     ice_probabilities: Annotated[tuple[float, ...] | None, Range(0, 1), ADVANCED] = None
 
     def __post_init__(self) -> None:
-        if self.climate is not None and self.named != PAPER and self.paper_only:
-            raise InputError(
-                f"{self.paper_only[0]} belongs to the paper's method, and cannot be used with another climate. Leave "
-                "it out, or leave --climate out."
-            )
+        if self.climate is None or self.named == PAPER:
+            return
+        for figure in self.switches:
+            if figure is OWN_REGIONS and self.named != OBSERVED:
+                raise InputError("--regions and a file in --climate both give the ice. Leave one of them out.")
+            if figure in (ICE_CHANCES, WIND_CHANCES):
+                raise InputError(
+                    f"Only the paper's method takes {figure.words}. For that method, leave --climate out. To keep "
+                    f"the observed climate, {figure.alone}."
+                )
 
     @property
     def named(self) -> str | None:
@@ -67,19 +95,18 @@ class HazardOptions:
     @property
     def is_paper(self) -> bool:
         """Whether the options ask for the paper's method, by name or by giving figures for it."""
-        if self.climate is None:
-            return bool(self.paper_only) or self.storm_rate is not None
-        return self.named == PAPER
+        return bool(self.switches) if self.climate is None else self.named == PAPER
 
     @property
-    def paper_only(self) -> list[str]:
-        """The options given that only the paper's method takes."""
+    def switches(self) -> list[Switch]:
+        """The figures given that choose the paper's method, unless a climate is named."""
         given = {
-            "--regions": self.regions is not None,
-            "--ice-probabilities": self.ice_probabilities is not None,
-            "--wind as the chances of four classes": _is_four_numbers(self.wind),
+            OWN_RATE: self.storm_rate is not None,
+            OWN_REGIONS: self.regions is not None,
+            ICE_CHANCES: self.ice_probabilities is not None,
+            WIND_CHANCES: _is_four_numbers(self.wind),
         }
-        return [name for name, is_given in given.items() if is_given]
+        return [switch for switch, is_given in given.items() if is_given]
 
 
 def _is_four_numbers(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Reads the regions of the paper's climate: how much ice a storm leaves in each, and how often storms come."""
+"""Reads ice regions, the paper's or the user's: how much ice a storm leaves in each, and how often storms come."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -14,9 +14,10 @@ from icegis.io.climate import storm_rates
 from icegis.io.climate.tables import MAX_ICE_MM, IceRegions
 from icegis.io.formats import columns, matching, rasters, vectors
 from icegis.io.places import zones
+from icegis.models.storm_statistics import Thickness
 from icegis.schema import Column
-from icegis.spatial.geodesy import Floats
-from icegis.spatial.lookup import Lookup, NearestLookup
+from icegis.spatial.geodesy import Floats, Indices
+from icegis.spatial.lookup import Lookup, NearestLookup, pick
 
 PUBLISHED, BORROWED, USER = "published", "borrowed", "user"
 DEFAULT_STORMS_PER_YEAR = 1.0
@@ -32,12 +33,19 @@ class Regions:
         lookup: Finds the rows.
         label: The user's file, or None for the built-in table.
         gives_rate: Whether the storms a year are the user's figures, and not our assumption.
+        from_days: Whether those were converted from the National Risk Index's days.
     """
 
     table: pd.DataFrame
     lookup: Lookup
     label: str | None
     gives_rate: bool = False
+    from_days: bool = False
+
+    def ice(self, rows: Indices) -> Thickness:
+        """The normal distribution of a storm's ice in these rows."""
+        mean_mm, p75_mm = (pick(self.table[name].to_numpy(), rows) for name in ("mean_mm", "p75_mm"))
+        return Thickness.normal(mean_mm, np.where(p75_mm > mean_mm, p75_mm, np.nan))
 
 
 def read_frame(source: Any) -> pd.DataFrame | None:
@@ -69,16 +77,18 @@ def read_regions(frame: pd.DataFrame | None, reach_km: float) -> Regions:
         }
     )
     label, gives_rate = columns.label(frame), rates is not None
-    if rates and rates.from_days:
+    from_days = rates is not None and rates.from_days
+    if rates and from_days:
         journal.assume("storm_days", rates.description)
     lookup = zones.locate(frame, reach_km)
     if not isinstance(lookup, NearestLookup):
         problem = "is not above the mean. The method takes ice to be normal, so its 75th percentile must be."
         columns.refuse(frame, (p75_mm <= mean_mm) & (table["storms_per_year"] != 0), p75_column, problem)
-        return Regions(table, lookup, label, gives_rate)
+        return Regions(table, lookup, label, gives_rate, from_days)
     usable = _usable_stations(table, label)
     journal.assume("station_reach", f"Each place takes the ice of its nearest station within {reach_km:g} km.")
-    return Regions(table[usable].reset_index(drop=True), zones.locate(frame[usable], reach_km), label, gives_rate)
+    lookup = zones.locate(frame[usable], reach_km)
+    return Regions(table[usable].reset_index(drop=True), lookup, label, gives_rate, from_days)
 
 
 @cache
