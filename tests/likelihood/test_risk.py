@@ -26,7 +26,8 @@ OMAHA, PHOENIX, ANCHORAGE = (-96.0, 41.26), (-112.07, 33.45), (-149.9, 61.2)
 def test_the_worked_example_from_the_command_line(cli, tmp_path):
     (tmp_path / "plant.csv").write_text('name,lat,lon,backup_days,daily_income\nChantilly,38.9,-77.45,4,"$500,000"\n')
     wind, ice = (",".join(map(str, chances)) for chances in (PRINTED_WIND, PRINTED_ICE))
-    run = cli("risk", tmp_path / "plant.csv", "--wind", wind, "--ice-probabilities", ice, "-o", tmp_path / "risk.gpkg")
+    printed = ["--climate", "paper", "--wind", wind, "--ice-probabilities", ice]
+    run = cli("risk", tmp_path / "plant.csv", *printed, "-o", tmp_path / "risk.gpkg")
     row = gpd.read_file(tmp_path / "risk.gpkg", layer="risk").iloc[0]
     assert (round(row.risk_usd, 2), round(row.risk_life_usd, 2)) == (25_805.84, 53_642.73)
     assert round(row.risk_upper_usd, -2) == 391_800

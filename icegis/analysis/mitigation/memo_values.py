@@ -68,6 +68,8 @@ def _climate_source(appraisal: Appraisal) -> str:
         source = "The RAMCAP paper's method, with " + (
             "the applicant's ice" if basis == "user" else "Southern Appalachia's ice"
         )
+    elif hazard.named and hazard.regions is not None:
+        source = "The applicant's ice, in icegis's fit to FEMA's National Risk Index and to NOAA stations"
     elif hazard.climate is None or hazard.named:
         where = "nearby" if basis == "measured" else "in other regions"
         source = f"icegis's fit to FEMA's National Risk Index and to NOAA stations, whose ice was measured {where}"
