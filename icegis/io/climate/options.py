@@ -77,14 +77,13 @@ class HazardOptions:
     def __post_init__(self) -> None:
         if self.climate is None or self.named == PAPER:
             return
-        for figure in self.switches:
-            if figure is OWN_REGIONS and self.named != OBSERVED:
-                raise InputError("--regions and a file in --climate both give the ice. Leave one of them out.")
-            if figure in (ICE_CHANCES, WIND_CHANCES):
-                raise InputError(
-                    f"Only the paper's method takes {figure.words}. For that method, leave --climate out. To keep "
-                    f"the observed climate, {figure.alone}."
-                )
+        if self.regions is not None and self.named != OBSERVED:
+            raise InputError("--regions and a file in --climate both give the ice. Leave one of them out.")
+        for figure in self.paper_only:
+            raise InputError(
+                f"Only the paper's method takes {figure.words}. For that method, give --climate paper. To keep the "
+                f"observed climate, {figure.alone}."
+            )
 
     @property
     def named(self) -> str | None:
@@ -107,6 +106,11 @@ class HazardOptions:
             WIND_CHANCES: _is_four_numbers(self.wind),
         }
         return [switch for switch, is_given in given.items() if is_given]
+
+    @property
+    def paper_only(self) -> list[Switch]:
+        """Those of them that no other climate takes."""
+        return [switch for switch in self.switches if switch in (ICE_CHANCES, WIND_CHANCES)]
 
 
 def _is_four_numbers(value: Any) -> bool:
