@@ -14,7 +14,8 @@ from icegis.io.formats.document import Rows
 
 #: Anything longer is an address or a checksum, which may break rather than shrink its whole table.
 _LONGEST_WORD = 32
-_FIXED_POINT = 65_536
+_LONGEST_FIGURE = 10
+_MEASURED_AT_PT, _FIXED_POINT = 100, 65_536
 _SPARE_PT = 2.0
 
 
@@ -41,21 +42,26 @@ def _longest_word_em(table: Rows, place: int) -> float:
     words = {
         (word[:_LONGEST_WORD], table.is_bold(number, place))
         for number, row in enumerate(table.rows)
-        for word in re.split(r"[ \t\r\n]", row[place])
+        for word in _words(row[place], is_figure=place in table.right and not table.heads(number, place))
     }
     # Some of Arial's capitals are wider than DejaVu's, unless those are bold.
     return max((sum(_em(letter, bold or letter.isupper()) for letter in word) for word, bold in words), default=0.0)
 
 
+def _words(cell: str, *, is_figure: bool) -> list[str]:
+    """A short figure stays on one line with its unit."""
+    return [cell] if is_figure and len(cell) <= _LONGEST_FIGURE else re.split(r"[ \t\r\n]", cell)
+
+
 @cache
 def _em(letter: str, bold: bool) -> float:
     font = _font(bold)
-    return font.load_glyph(font.get_char_index(ord(letter))).linearHoriAdvance / _FIXED_POINT / 100
+    return font.load_glyph(font.get_char_index(ord(letter))).linearHoriAdvance / _FIXED_POINT / _MEASURED_AT_PT
 
 
 @cache
 def _font(bold: bool) -> FT2Font:
     name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
     font = FT2Font(f"{get_data_path()}/fonts/ttf/{name}")
-    font.set_size(100, 72)
+    font.set_size(_MEASURED_AT_PT, 72)
     return font
