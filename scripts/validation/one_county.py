@@ -69,7 +69,7 @@ def _of_the_record(site: pd.Series, county: pd.Series) -> str:
 def _of_the_line(line: pd.Series, county_h: float) -> str:
     others = listing([f"{_line(**changes)['hours']:.2f} with {words}" for words, changes in OTHER_LINES.items()])
     verdict = (
-        "above the county's says that this line is weaker, or slower to mend, than most"
+        "above the county's fits only a line that is weaker, or slower to mend, than most"
         if line["hours"] > county_h
         else "below the county's is to be expected"
     )
