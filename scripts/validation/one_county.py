@@ -71,7 +71,7 @@ def _of_the_line(line: pd.Series, county_h: float) -> str:
     verdict = (
         "above the county's fits only a line that is weaker, or slower to mend, than most"
         if line["hours"] > county_h
-        else "below the county's is to be expected"
+        else "below the county's is to be expected, and one near it confirms neither"
     )
     return (
         f"**`appraise`** gives {line['hours'] / county_h:.2f} times the county's figure. It uses no outage record. "
