@@ -37,7 +37,7 @@ def accrete(
     wire_height_m: float = 10.0,
     conductor_mm: float | None = None,
     melt_above_c: float = 1.0,
-    hold_hours: float = 72.0,
+    hold_hours: float | None = None,
     flat_to_radial: float = 0.394,
     station_locations: Any = None,
     timezone: str | None = None,
@@ -87,7 +87,8 @@ def accrete(
         wire_height_m: The height of the wire above ground. The wind is scaled to it by the one-seventh power law.
         conductor_mm: The diameter of a conductor, to add the weight of its ice per metre.
         melt_above_c: Ice falls off when the air is warmer than this.
-        hold_hours: Ice falls off after this many hours without freezing rain.
+        hold_hours: Ice falls off after this many hours without freezing rain. By default it is 72, or 24 in a station
+            table that lists freezing-rain hours alone, and so shows no thaw.
         flat_to_radial: Radial ice per unit of flat ice.
         station_locations: A table or layer with station, longitude and latitude, for records that have no location.
         timezone: The zone of a station record that states none: a name such as Central or America/Chicago, or UTC-6.
@@ -112,7 +113,7 @@ def accrete(
 
 def appraise(
     *,
-    at: str,
+    at: Any,
     measure: Literal['upgrade', 'tree-trimming', 'dead-ends', 'burial', 'reroute', 'second-feed', 'backup-power'],
     cost_usd: float,
     cost_year: int | None = None,
@@ -239,10 +240,11 @@ def appraise(
         wind: Winter wind. A NASA POWER file (CSV, JSON or NetCDF), the NASA SSE table, a raster of mean speeds, an
             hourly record, one mean speed, or the chances of the four wind classes, such as 0.698,0.258,0.035,0.008. The
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
-        regions: Your own ice statistics for the paper's method, with the fields mean_mm, p75_mm and storms_per_year: a
-            table by state or county, polygons, or stations. The paper's own are for Southern Appalachia only.
+        regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
+            county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
         storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more.
+            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
+            chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -415,10 +417,11 @@ def benefit_cost(
         wind: Winter wind. A NASA POWER file (CSV, JSON or NetCDF), the NASA SSE table, a raster of mean speeds, an
             hourly record, one mean speed, or the chances of the four wind classes, such as 0.698,0.258,0.035,0.008. The
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
-        regions: Your own ice statistics for the paper's method, with the fields mean_mm, p75_mm and storms_per_year: a
-            table by state or county, polygons, or stations. The paper's own are for Southern Appalachia only.
+        regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
+            county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
         storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more.
+            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
+            chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -651,7 +654,7 @@ def climatology(
     min_winters: int = 10,
     min_storms: int = 10,
     min_coverage: float = 0.8,
-    season_months: Sequence[int] | str = (11, 12, 1, 2, 3),
+    season_months: Sequence[int] | str | None = None,
     confidence: float = 0.95,
     model: Literal['jones', 'fram'] = 'jones',
     precip_type: Literal['auto', 'data', 'wet-bulb'] = 'auto',
@@ -659,7 +662,7 @@ def climatology(
     wire_height_m: float = 10.0,
     conductor_mm: float | None = None,
     melt_above_c: float = 1.0,
-    hold_hours: float = 72.0,
+    hold_hours: float | None = None,
     flat_to_radial: float = 0.394,
     station_locations: Any = None,
     timezone: str | None = None,
@@ -698,8 +701,8 @@ def climatology(
         min_storms: A station or cell with fewer storms gets a storm rate and no ice statistics.
         min_coverage: The share of a season's hours that must be observed for its winter to count. On a grid, the share
             of each month.
-        season_months: The months, 1 to 12, in which coverage is measured. Storms count in any month. The default is
-            turned by six months south of the equator.
+        season_months: The months, 1 to 12, in which coverage is measured. Storms count in any month. By default they
+            are November to March, or May to September south of the equator.
         confidence: The confidence level of the intervals.
         model: jones: every drop that hits the wire freezes; line design values rest on it. fram: the National Weather
             Service's fit to measured flat ice, made radial. It often gives less than half as much.
@@ -710,7 +713,8 @@ def climatology(
         wire_height_m: The height of the wire above ground. The wind is scaled to it by the one-seventh power law.
         conductor_mm: The diameter of a conductor, to add the weight of its ice per metre.
         melt_above_c: Ice falls off when the air is warmer than this.
-        hold_hours: Ice falls off after this many hours without freezing rain.
+        hold_hours: Ice falls off after this many hours without freezing rain. By default it is 72, or 24 in a station
+            table that lists freezing-rain hours alone, and so shows no thaw.
         flat_to_radial: Radial ice per unit of flat ice.
         station_locations: A table or layer with station, longitude and latitude, for records that have no location.
         timezone: The zone of a station record that states none: a name such as Central or America/Chicago, or UTC-6.
@@ -767,8 +771,9 @@ def demo(
 
 def exposure(
     assets: Any,
-    hazard: Any,
+    hazard: Any = None,
     *,
+    climate: Any = None,
     by: Any = None,
     group_by: Sequence[str] | str | None = None,
     threshold_in: float = 0.1,
@@ -793,11 +798,14 @@ def exposure(
     overwrite: bool = False,
     units: Literal['metric', 'us'] = 'metric',
 ) -> GeoDataFrame:
-    """Measure how much of each line, site or area lies under ice.
+    """Find how often ice strikes each project, line or site, or how much of it a storm reached.
 
-    Each asset gets its length or area in every ice class, its mean and thickest ice, and how much of it the hazard
-    does not cover, which is unknown and never counted as safe. Lines are cut exactly where the hazard changes and
-    measured on the ground. Buried lines take no ice. With several storms, each place counts at its worst.
+    With no hazard, each asset gets the years between damaging ice storms, with their range, and its 50-year ice, from
+    the ice climate. The findings count the assets, and total their cost if a column gives it.
+
+    Under a storm, each asset gets its length or area in every ice class, its mean and thickest ice, and how much of it
+    the hazard does not cover, which is unknown and never counted as safe. Lines are cut exactly where the hazard
+    changes and measured on the ground. Buried lines take no ice. With several storms, each place counts at its worst.
 
     Ice that comes from storm reports is uncertain, so the result also says what is certainly and what is possibly
     exposed, and gives each asset its nearest report.
@@ -805,7 +813,9 @@ def exposure(
     Args:
         assets: Your lines, points or polygons: a GIS layer, or a table with coordinates.
         hazard: An ice field or forecast, storm reports, storm footprints, a list of counties such as FEMA's
-            declarations, or a likelihood map.
+            declarations, or a likelihood map. Leave it out to use the ice climate.
+        climate: The ice climate, where no hazard is given: observed (the default), paper, or a file from the
+            climatology tool.
         by: What to total by: a layer of polygons, or county, state, owner, voltage or a column's name. Words can be
             combined, as in county,voltage.
         group_by: Further columns of the assets to total by, or owner or voltage.
@@ -1218,8 +1228,9 @@ def map(
 ) -> Any:
     """Draw results as a finished map or an atlas.
 
-    The map has a title, a legend in plain units, a scale bar, state and county lines and town names. The findings,
-    assumptions and sources that each result carries are printed with it. No network is needed.
+    The map has a title, a legend in plain units, a scale bar, state and county lines and town names. Beside it are the
+    findings for what it shows, and under it the caveats that could change a decision. Assets are named, or numbered
+    with an index, and those that were measured in the ice climate are drawn over it. No network is needed.
 
     Args:
         layers: One or more icegis outputs, or any other layers and rasters, to draw together. Areas go under lines and
@@ -1230,19 +1241,21 @@ def map(
         title: The heading, in place of the usual one.
         subtitle: The line under the heading, in place of the names of the states.
         label: A field whose text is put beside each feature, where there is room.
-        atlas: Adds a page for each of the `counties` or `states` that hold data, or for each feature of a layer, such
-            as your projects. A PDF holds every page; PNG and SVG pages are written beside the output.
+        atlas: Adds a page for each of the map's `projects`, for each of the `counties` or `states` that hold data, or
+            for each feature of another layer. A PDF holds every page; PNG and SVG pages are written beside the output.
         atlas_name: The field of the atlas layer that names each page.
         paper: The size of the page.
         portrait: Turn the page upright.
         dpi: Pixels an inch, for PNG files and for rasters inside PDF and SVG files.
         crs: The map's projection. By default it is an equal-area one centred on the map.
         input_crs: The coordinate system of any input that states none.
+        ax: In Python, matplotlib axes to draw the map and its legend on. Their coordinates become those of `crs`, by
+            default the main layer's, so that you can plot your own layers over it.
         output: The file to write: .png, .pdf, .svg.
         overwrite: Replace the output if it exists.
 
     Returns:
-        The path written. In Python, with no `output`, the matplotlib figure.
+        The path written. In Python, with no `output`, the matplotlib figure, or `ax` if it was given.
     """
 
 def profile(
@@ -1289,10 +1302,11 @@ def profile(
         wind: Winter wind. A NASA POWER file (CSV, JSON or NetCDF), the NASA SSE table, a raster of mean speeds, an
             hourly record, one mean speed, or the chances of the four wind classes, such as 0.698,0.258,0.035,0.008. The
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
-        regions: Your own ice statistics for the paper's method, with the fields mean_mm, p75_mm and storms_per_year: a
-            table by state or county, polygons, or stations. The paper's own are for Southern Appalachia only.
+        regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
+            county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
         storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more.
+            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
+            chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -1413,7 +1427,7 @@ def report(
     *,
     title: str | None = None,
     subtitle: str | None = None,
-    top: int = 10,
+    top: int | None = None,
     input_crs: Any = None,
     output: str | PathLike[str],
     overwrite: bool = False,
@@ -1429,7 +1443,8 @@ def report(
             each run stored in it; FILE.gpkg:LAYER gives just that layer.
         title: The report's title.
         subtitle: The line under the title, in place of the name of the place: who it is for, or its date.
-        top: How many rows each ranked table lists.
+        top: How many rows each ranked table lists. By default it is 10, and a table of up to 200 projects lists them
+            all.
         input_crs: The coordinate system of any input that states none.
         output: The file to write: .html, .docx.
         overwrite: Replace the output if it exists.
@@ -1625,10 +1640,11 @@ def risk(
         wind: Winter wind. A NASA POWER file (CSV, JSON or NetCDF), the NASA SSE table, a raster of mean speeds, an
             hourly record, one mean speed, or the chances of the four wind classes, such as 0.698,0.258,0.035,0.008. The
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
-        regions: Your own ice statistics for the paper's method, with the fields mean_mm, p75_mm and storms_per_year: a
-            table by state or county, polygons, or stations. The paper's own are for Southern Appalachia only.
+        regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
+            county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
         storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more.
+            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
+            chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -1713,10 +1729,11 @@ def spia(
         wind: Winter wind. A NASA POWER file (CSV, JSON or NetCDF), the NASA SSE table, a raster of mean speeds, an
             hourly record, one mean speed, or the chances of the four wind classes, such as 0.698,0.258,0.035,0.008. The
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
-        regions: Your own ice statistics for the paper's method, with the fields mean_mm, p75_mm and storms_per_year: a
-            table by state or county, polygons, or stations. The paper's own are for Southern Appalachia only.
+        regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
+            county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
         storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more.
+            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
+            chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.

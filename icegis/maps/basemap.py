@@ -46,17 +46,15 @@ class Basemap:
     def __init__(self, canvas: Canvas, view: View) -> None:
         self._canvas, self._view = canvas, view
         self._km_per_inch = view.km_per_inch()
-        self._state_names, self._states = self._in_view(catalog.states())
-        _, self._countries = self._in_view(catalog.layer("countries").rename(columns={"code": "name"}))
-        counties = catalog.counties()
-        self._county_names, self._counties = self._in_view(
-            counties if self._km_per_inch <= COUNTY_LINES_KM_PER_INCH else counties.iloc[:0]
-        )
+        self._state_names, self._states = self._in_view("states")
+        _, self._countries = self._in_view("countries")
+        has_counties = self._km_per_inch <= COUNTY_LINES_KM_PER_INCH
+        self._county_names, self._counties = self._in_view("counties") if has_counties else np.empty((2, 0), object)
 
-    def _in_view(self, frame: pd.DataFrame) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
-        parts, rows = single_parts(frame.geometry.to_numpy(), dimension=2)
+    def _in_view(self, layer: str) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+        names, parts = _polygons(layer)
         seen, shapes = self._view.project(parts)
-        return frame["name"].to_numpy()[rows[seen]], shapes
+        return names[seen], shapes
 
     def draw_land(self, *, under_field: bool, hatched: bool) -> None:
         """The ground under everything else. Under a field it is darker and `hatched`, so that no data is not no ice."""
@@ -101,7 +99,8 @@ class Basemap:
             # Its neighbours are passed over even if it finds no room: a suburb must not stand in for its city.
             waiting &= np.hypot(x - x[town], y - y[town]) > spacing
             is_clear, name = canvas.is_free(dot), towns["name"].iat[town]
-            if is_clear and canvas.label(x[town], y[town], name, 7, gap_in=0.05):
+            tries = ((0.05, True), (0.14, True), (0.05, False))
+            if is_clear and any(canvas.label(x[town], y[town], name, 7, gap_in=gap, shy=shy) for gap, shy in tries):
                 canvas.reserve(dot)
                 placed.append(town)
             elif not is_clear and canvas.hides_data(dot):  # an asset stands in for its dot
@@ -135,3 +134,11 @@ class Basemap:
 def _towns() -> pd.DataFrame:
     """Largest first."""
     return catalog.table("towns")
+
+
+@cache
+def _polygons(layer: str) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+    """The single parts of a built-in layer, each with its name."""
+    frame = catalog.layer(layer).rename(columns={"code": "name"})
+    parts, rows = single_parts(frame.geometry.to_numpy(), dimension=2)
+    return frame["name"].to_numpy(object)[rows], parts

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -21,9 +23,11 @@ MOST_NAMED, MOST_INDEXED = 12, 60
 _NAME_PT, _INDEX_PT = 7.5, 7
 _LONGEST_NAME_IN = 1.7
 _INDEX_COLUMN_IN = 3.2
-_MARKER_IN = 0.075
+_MARKER_IN, _PADDING_IN, _LINE_IN = 0.065, 0.025, 0.125
 #: How far from its asset a label may stand, nearest first. Beyond the first it gets a leader.
 _REACHES_IN = (0.1, 0.22, 0.38, 0.58, 0.85, 1.2, 1.7)
+#: How much further a label would go than hide an asset, and than let its leader cross another label.
+_HIDING_IN, _CROSSING_IN = 1.0, 0.4
 _BEARINGS = np.radians([0, 180, 90, 270, 35, 145, 325, 215, 65, 115, 295, 245])
 
 
@@ -32,14 +36,14 @@ class Callout:
     """One asset that a page names.
 
     Attributes:
-        geometry: In degrees.
+        geometry: In degrees. One that has none is only in the index.
         name: What it is called.
         figure: Its value in words.
         number: Its row in the layer, from 1.
         is_aside: Whether it is only a neighbour of the page's subject, to be named quietly where there is room.
     """
 
-    geometry: shapely.Geometry
+    geometry: shapely.Geometry | None
     name: str
     figure: str
     number: int
@@ -60,52 +64,55 @@ def draw_callouts(canvas: Canvas, view: View, callouts: Sequence[Callout], *, nu
     for x, y in anchors:
         canvas.reserve((x - _MARKER_IN, y - _MARKER_IN, 2 * _MARKER_IN, 2 * _MARKER_IN))
     crowding = (np.hypot(*(anchors[:, None] - anchors).T) < 0.6).sum(axis=0) if len(anchors) else []
-    for index in sorted(range(len(seen)), key=lambda index: (callouts[seen[index]].is_aside, -crowding[index])):
-        _draw(canvas, callouts[seen[index]], *anchors[index], numbered=numbered)
+    order = sorted(range(len(seen)), key=lambda index: (callouts[seen[index]].is_aside, -crowding[index]))
+    labels = [_place(canvas, callouts[seen[index]], *anchors[index], numbered=numbered) for index in order]
+    placed = [label for label in labels if label]
+    leaders = [label.leader for label in placed if label.leader.length > _REACHES_IN[0]]
+    canvas.shapes(leaders, stroke="white", linewidth=1.3)
+    canvas.shapes(leaders, stroke=palettes.INK, linewidth=0.5)
+    for box, _, lines in placed:
+        if is_boxed := lines[0][1]:
+            canvas.rectangle(box, ("white", 0.92), (palettes.INK, 0.5), linewidth=0.3)
+        for row, (line, bold) in enumerate(lines):
+            middle = box[1] + box[3] - _PADDING_IN / 2 - (row + 0.5) * _LINE_IN
+            weight = "bold" if bold else "normal"
+            canvas.text(box[0] + _PADDING_IN, middle, line, _NAME_PT, halo=not is_boxed, weight=weight)
 
 
-def _draw(canvas: Canvas, callout: Callout, x: float, y: float, *, numbered: bool) -> None:
+class _Label(NamedTuple):
+    box: Box
+    leader: shapely.Geometry
+    lines: list[tuple[str, bool]]
+
+
+def _place(canvas: Canvas, callout: Callout, x: float, y: float, *, numbered: bool) -> _Label | None:
+    """Take the free place that is nearest, and hides and crosses least."""
     is_bold = not callout.is_aside
     name = (
         [str(callout.number)] if numbered else wrap(callout.name, _LONGEST_NAME_IN, _NAME_PT, bold=True, most_lines=3)
     )
-    lines = [(line, is_bold) for line in name]
-    lines += [(callout.figure, False)] * bool(callout.figure and is_bold and not numbered)
-    step = line_height_in(_NAME_PT) * 0.92
-    width = max((text_width_in(line, _NAME_PT, bold=bold) for line, bold in lines), default=0) + 0.07
-    places = _places(canvas, x, y, (width, len(lines) * step + 0.04), _REACHES_IN if is_bold else _REACHES_IN[:2])
-    if (best := min(places, key=lambda place: place[0], default=None)) is None:
-        return
-    _, box, leader = best
-    canvas.reserve(box)
-    if leader.length > _REACHES_IN[1] - 0.06:
-        canvas.shapes(leader, stroke="white", linewidth=1.5)
-        canvas.shapes(leader, stroke=palettes.INK, linewidth=0.55)
-        canvas.protect(np.array([leader]))
-    if is_bold:
-        canvas.rectangle(box, ("white", 0.92), (palettes.INK, 0.5), linewidth=0.3)
-    for row, (line, bold) in enumerate(lines):
-        middle = box[1] + box[3] - 0.02 - (row + 0.5) * step
-        canvas.text(box[0] + 0.035, middle, line, _NAME_PT, halo=not is_bold, weight="bold" if bold else "normal")
-
-
-def _places(
-    canvas: Canvas, x: float, y: float, size_in: tuple[float, float], reaches: Sequence[float]
-) -> Iterator[tuple[int, Box, shapely.Geometry]]:
-    """Free places for a label, nearest first, each with its faults and its leader. It ends at one with no fault."""
-    width, height = size_in
-    for reach in reaches:
-        for bearing in _BEARINGS:
-            east, north = math.cos(bearing), math.sin(bearing)
-            end = x + reach * east, y + reach * north
-            left, bottom = (np.clip(2 * each, -1, 1) for each in (east, north))
-            box = (end[0] + (left - 1) * width / 2, end[1] + (bottom - 1) * height / 2, width, height)
-            if canvas.is_free(box):
-                leader = shapely.LineString([(x + 0.04 * east, y + 0.04 * north), end])
-                faults = 2 * canvas.hides_data(box) + canvas.crosses_label(leader)
-                yield faults, box, leader
-                if not faults:
-                    return
+    lines = [(line, is_bold) for line in name] + [(callout.figure, False)] * (is_bold and not numbered)
+    if not (lines := [line for line in lines if line[0]]):
+        return None
+    width = max(text_width_in(line, _NAME_PT, bold=bold) for line, bold in lines) + 2 * _PADDING_IN
+    height = len(lines) * _LINE_IN + _PADDING_IN
+    best, least = None, math.inf
+    for reach, bearing in product(_REACHES_IN if is_bold else _REACHES_IN[:2], _BEARINGS):
+        if reach >= least:
+            break
+        east, north = math.cos(bearing), math.sin(bearing)
+        end = x + reach * east, y + reach * north
+        left, bottom = (min(max(2 * each, -1), 1) for each in (east, north))
+        box = (end[0] + (left - 1) * width / 2, end[1] + (bottom - 1) * height / 2, width, height)
+        if canvas.is_free(box):
+            leader = shapely.LineString([(x + 0.02 * east, y + 0.02 * north), end])
+            cost = reach + _HIDING_IN * canvas.hides_data(box) + _CROSSING_IN * canvas.crosses_label(leader)
+            if cost < least:
+                best, least = _Label(box, leader, lines), cost
+    if best:
+        canvas.reserve(best.box)
+        canvas.protect(np.array([best.leader]))
+    return best
 
 
 def index_height_in(callouts: Sequence[Callout], width_in: float) -> float:

@@ -23,7 +23,8 @@ from icegis.version import __version__
 MOST_STATES_NAMED = 4
 CAVEATS_ON_A_PAGE = 3
 UNNAMED = "the data supplied"
-_FILE_NAME = re.compile(r"\w\.(csv|xlsx?|gpkg|geojson|json|shp|zip|tiff?|nc4?|grib2?|grb2?|txt|km[lz])\b", re.I)
+_FILE = r"[^\s(]+\.(?:csv|xlsx?|gpkg|geojson|json|shp|zip|tiff?|nc4?|grib2?|grb2?|txt|km[lz])(?::\w+)?"
+_QUOTED = re.compile(r"(?<!\w)'[^']+'")
 
 #: A state that holds less of a map's data than this is not named.
 SMALLEST_STATE_SHARE = 0.08
@@ -92,24 +93,25 @@ def all_caveats(results: Sequence[Output], own: Sequence[Caveat] = ()) -> list[C
 def for_readers(text: str, results: Sequence[Output]) -> str:
     """A sentence without the names of the runs' files."""
     files = {entry["name"] for result in results for entry in result.record.get("inputs", ())}
-    for name in sorted(files, key=len, reverse=True):
-        text = re.sub(f"^{re.escape(name)}", UNNAMED.capitalize(), text).replace(name, UNNAMED)
-    return text
+    any_file = "|".join([*(rf"{re.escape(name)}(?::\w+)?" for name in sorted(files, key=len, reverse=True)), _FILE])
+    text = re.sub(f"^(?:{any_file}): ", f"In {UNNAMED}, ", text)
+    return re.sub(any_file, UNNAMED, re.sub(f"^(?:{any_file})", UNNAMED.capitalize(), text))
 
 
 def weightiest(caveats: Sequence[Caveat], results: Sequence[Output], *, is_whole: bool = True) -> list[str]:
-    """The few caveats that could change a reader's decision: every major one, then cautions that are about no file.
+    """The few caveats that could change a reader's decision: every major one, then cautions while there is room.
 
-    A page about part of a result leaves out the lesser warnings too, as they count what lies elsewhere.
+    Cautions about a file come last, and those that quote its columns are for the analyst. So are lesser warnings that
+    count what lies elsewhere: those of an input, and those of the whole result on a page about a part.
     """
-    major = [for_readers(each.text, results) for each in caveats if each.severity == "major"]
-    cautions = [
-        each.text
-        for each in caveats
-        if each.severity == "caution" and (is_whole or each.kind == "assumption")
-        if for_readers(each.text, results) == each.text and not _FILE_NAME.search(each.text)
-    ]
-    return list(dict.fromkeys(major + cautions[: max(CAVEATS_ON_A_PAGE - len(major), 0)]))
+    major = [each.text for each in caveats if each.severity == "major"]
+    lesser = [each for each in caveats if each.severity == "caution"]
+    lesser = [each for each in lesser if each.kind == "assumption" or (is_whole and not each.inherited)]
+    of_files = [each for each in lesser if for_readers(each.text, results) != each.text]
+    cautions = [each.text for each in lesser if each not in of_files]
+    cautions += [each.text for each in of_files if not _QUOTED.search(each.text)]
+    plain = dict.fromkeys(for_readers(text, results) for text in major + cautions)
+    return list(plain)[: max(CAVEATS_ON_A_PAGE, len(major))]
 
 
 def concerning(caveats: Sequence[Caveat], shapes: NDArray[np.object_]) -> list[Caveat]:

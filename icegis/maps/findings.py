@@ -170,9 +170,7 @@ class Subject:
         """What the raster under the assets says of the area."""
         if area is None or self._ground is None or not len(values := self._ground.within(np.array([area]))):
             return []
-        least, most = self._ground.legend.words([values.min(), values.max()])
-        title = wording.in_a_sentence(self._ground.legend.title)
-        return [f"Across the area, {title}: {least if least == most else f'from {least} to {most}'}."]
+        return [f"{self._ground.legend.title}, anywhere in the area: {_range(self._ground.legend, values)}."]
 
     def _values(self, rows: Rows) -> NDArray[np.float64] | None:
         """The figures that the map's colours stand for."""
@@ -215,7 +213,6 @@ class Subject:
         layer = self.layer
         if not (self.has_assets and isinstance(layer, Features) and layer.legend and layer.labels is None):
             return ()
-        rows = rows[~shapely.is_missing(self.geometries[rows])]
         if len(rows) > (MOST_NAMED if self.noun in _OF_NETWORKS else MOST_INDEXED):
             said, names = " ".join(findings), self.names.iloc[rows].drop_duplicates(keep=False)
             rows = names.index[[_is_named(name, said, self.noun) for name in names]].to_numpy()[:MOST_NAMED]
@@ -236,7 +233,12 @@ def _is_named(name: str, text: str, noun: str) -> bool:
 def _spread(legend: Legend, values: NDArray[np.floating], noun: str) -> str:
     if not len(values):
         return "There is no data here."
-    least, middle, greatest = legend.words(np.percentile(values, (0, 50, 100), method="lower"))
-    if least == greatest:
-        return f"{legend.title}: {least}."
-    return f"{legend.title}: from {least} to {greatest}. For a typical {noun} (the median), {middle}."
+    whole, (middle,) = _range(legend, values), legend.words([np.percentile(values, 50, method="lower")])
+    return f"{legend.title}: {whole}." + f" For a typical {noun} (the median), {middle}." * (middle != whole)
+
+
+def _range(legend: Legend, values: NDArray[np.floating]) -> str:
+    if legend.quantity is None:
+        return " to ".join(dict.fromkeys(legend.words([values.min(), values.max()])))
+    to_metric = metric_field(legend.field)[1]
+    return legend.quantity.between(values.min() * to_metric, values.max() * to_metric)

@@ -20,7 +20,7 @@ _KEY_GAP_IN = 0.14
 
 
 @dataclass(frozen=True)
-class Entry:
+class KeyRow:
     """One row: its words, a symbol or a gap for each layer that shares it, and the metric value that it begins at."""
 
     label: str
@@ -28,7 +28,7 @@ class Entry:
     lower: float = math.inf
 
     @classmethod
-    def of(cls, legend: Legend, entry: LegendClass, symbol: Symbol) -> Entry:
+    def of(cls, legend: Legend, entry: LegendClass, symbol: Symbol) -> KeyRow:
         """The row of one class."""
         return cls(entry.label, (symbol,), legend.edges()[legend.classes.index(entry)])
 
@@ -39,7 +39,7 @@ class Key:
 
     title: str
     subject: str
-    entries: tuple[Entry, ...]
+    entries: tuple[KeyRow, ...]
     marker: str = "o"
     legend: Legend | None = None
 
@@ -94,7 +94,7 @@ def _subject_lines(key: Key, width_in: float) -> list[str]:
     return [line for text in (note, key.subject) for line in wrap(text, width_in, 7, most_lines=3)]
 
 
-def _label_lines(entry: Entry, width_in: float) -> list[str]:
+def _label_lines(entry: KeyRow, width_in: float) -> list[str]:
     return wrap(entry.label, width_in - len(entry.symbols) * _SWATCH_IN, 7.5, most_lines=2) or [""]
 
 

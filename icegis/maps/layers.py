@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 import shapely
-from affine import Affine
 from numpy.typing import NDArray
+from PIL import Image
 from rasterio.features import geometry_mask
+from rasterio.transform import from_bounds
 from rasterio.warp import Resampling, reproject
 
 from icegis import palettes
 from icegis.maps.canvas import Canvas
-from icegis.maps.keys import Entry, Key
+from icegis.maps.keys import Key, KeyRow
 from icegis.maps.legends import Legend
 from icegis.maps.symbols import KINDS, NO_DATA, Kind, Symbol, class_symbol, dimensions, plain_symbol, unknown_symbol
 from icegis.maps.view import View
@@ -33,13 +34,14 @@ _SMALLEST_TILE_IN = 0.05
 
 SAMPLE_POINTS = 2000
 _LATTICE = 60
+_STRETCHES = (Image.Resampling.BILINEAR, Image.Resampling.NEAREST)
 
 #: With more features than this in view, outlines would hide their colours.
 _MOST_OUTLINED = {"marker": 1500, "line": 100, "fill": 300}
 
 _CLEAR = (0, 0, 0, 0)
-_NO_DATA = Entry("No data", (NO_DATA,))
-_NOT_MAPPED = Entry("Outside the area mapped", (Symbol("fill", palettes.NO_DATA_LAND, 0.1),))
+_NO_DATA = KeyRow("No data", (NO_DATA,))
+_NOT_MAPPED = KeyRow("Outside the area mapped", (Symbol("fill", palettes.NO_DATA_LAND, 0.1),))
 
 
 @dataclass(frozen=True)
@@ -120,32 +122,43 @@ class Surface:
 
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
         """Each pixel takes the class of its value, so no colour lies between two classes."""
-        pixels = np.full((round(view.height_in * dpi), round(view.width_in * dpi)), np.nan, self.values.dtype)
-        west, south, east, north = view.bounds
-        reproject(
-            self.values,
-            pixels,
-            src_transform=self.grid.transform,
-            src_crs=self.grid.crs.to_wkt(),
-            src_nodata=np.nan,
-            dst_transform=Affine((east - west) / pixels.shape[1], 0, west, 0, (south - north) / len(pixels), north),
-            dst_crs=view.crs.to_wkt(),
-            dst_nodata=np.nan,
-            resampling=Resampling.bilinear if self.is_smooth else Resampling.nearest,
-        )
-        colours = [(*palettes.rgb(entry.colour), 255) for entry in self.legend.classes]
-        in_view = self.legend.classify(pixels)
+        in_view = self.legend.classify_image(self._warped(view, dpi))
+        colours = np.array([*((*palettes.rgb(entry.colour), 255) for entry in self.legend.classes), _CLEAR], np.uint8)
         outline = None if self.outline is None else view.project(self.outline)[1]
         inside = np.ones((_LATTICE, _LATTICE), bool) if outline is None else _covered(outline, view)
         rows, columns = (np.linspace(0, count - 1, _LATTICE).astype(int) for count in in_view.shape)
         has_gaps = bool((inside & (in_view[rows[::-1]][:, columns] < 0)).any())
         if has_gaps and outline is not None:
             canvas.symbol(outline, NO_DATA)
-        canvas.image(np.array([*colours, _CLEAR], np.uint8)[in_view], outline)
-        shown = self.legend.between(np.flatnonzero(np.bincount(in_view.ravel() + 1)[1:]))
-        entries = [Entry.of(self.legend, entry, class_symbol("fill", entry)) for entry in shown]
+        canvas.image(colours.view(np.uint32).take(in_view).view(np.uint8).reshape(*in_view.shape, 4), outline)
+        least = in_view.view(np.uint8).min()  # unknown, at -1, is then the greatest
+        shown = self.legend.between(np.array([least, in_view.max()], int)) if in_view.max() >= 0 else ()
+        entries = [KeyRow.of(self.legend, entry, class_symbol("fill", entry)) for entry in shown]
         entries += [_NO_DATA] * has_gaps + [_NOT_MAPPED] * (not inside.all())
         return Key(self.legend.title, self.subject, tuple(entries), legend=self.legend)
+
+    def _warped(self, view: View, dpi: int) -> NDArray[np.float32]:
+        """The value at each pixel. Smooth cells that span many pixels are warped coarsely, and then stretched."""
+        width, height = round(view.width_in * dpi), round(view.height_in * dpi)
+        cell_pixels = self.grid.transform.a * geodesy.km_per_unit(self.grid.crs) / view.km_per_inch() * dpi
+        step = int(np.clip(cell_pixels / 6, 1, 4)) if self.is_smooth else 1
+        pixels = np.full((height // step, width // step), np.nan, np.float32)
+        reproject(
+            self.values.astype(np.float32, copy=False),
+            pixels,
+            src_transform=self.grid.transform,
+            src_crs=self.grid.crs.to_wkt(),
+            src_nodata=np.nan,
+            dst_transform=from_bounds(*view.bounds, *pixels.shape[::-1]),
+            dst_crs=view.crs.to_wkt(),
+            dst_nodata=np.nan,
+            resampling=Resampling.bilinear if self.is_smooth else Resampling.nearest,
+        )
+        if step == 1:
+            return pixels
+        size = width, height
+        blended, nearest = (np.asarray(Image.fromarray(pixels).resize(size, how)) for how in _STRETCHES)
+        return np.where(np.isnan(blended), nearest, blended)
 
 
 @dataclass(frozen=True)
@@ -237,7 +250,7 @@ class Features:
                 symbol = self._symbol(KINDS[dimension], position, classes)
                 canvas.symbol(parts[classes[owner] == position], symbol, self._marker)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
-        key = self._key(KINDS[0 if counts[0] and self.level > 1 else commonest], classes)
+        key = self._key(KINDS[0 if np.count_nonzero(counts) > 1 and self.level > 1 else commonest], classes)
         has_gaps = self.is_field and not _covered(shapes, view).all()
         return replace(key, entries=(*key.entries, _NO_DATA)) if has_gaps else key
 
@@ -280,13 +293,13 @@ class Features:
 
     def _key(self, kind: Kind, in_view: NDArray[np.intp]) -> Key:
         if self.legend is None or self.classes is None:
-            return Key("", "", (Entry(self.subject, (self._symbol(kind, 0, in_view),)),))
+            return Key("", "", (KeyRow(self.subject, (self._symbol(kind, 0, in_view),)),))
         entries = [
-            Entry.of(self.legend, entry, self._symbol(kind, self.legend.classes.index(entry), in_view))
+            KeyRow.of(self.legend, entry, self._symbol(kind, self.legend.classes.index(entry), in_view))
             for entry in self.legend.between(in_view)
         ]
         if (in_view < 0).any():
-            entries.append(Entry(self.legend.missing, (self._symbol(kind, -1, in_view),)))
+            entries.append(KeyRow(self.legend.missing, (self._symbol(kind, -1, in_view),)))
         return Key(self.legend.title, self.subject, tuple(entries), self._marker, self.legend)
 
     @property

@@ -39,9 +39,9 @@ def locator_png(
     return figure_bytes(draw_page([*layers, project], page), "png", dpi=page.dpi)
 
 
-def surroundings(geometries: Geometries) -> Geometries:
+def surroundings(geometries: Geometries, reach_deg: float = SURROUNDINGS_DEG) -> Geometries:
     """The ground to show around routes and sites."""
-    return shapely.buffer(shapely.envelope(geometries), SURROUNDINGS_DEG, quad_segs=1)
+    return shapely.buffer(shapely.envelope(geometries), reach_deg, quad_segs=1)
 
 
 def _lonlat(frame: GeoDataFrame) -> Geometries:

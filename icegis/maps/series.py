@@ -31,8 +31,9 @@ from icegis.maps.page import Page, draw_page
 from icegis.maps.view import View
 from icegis.phrases import listing
 
-PAGES_A_TASK = 6
+PAGES_A_TASK = 10
 """Each task's PDF embeds its own fonts, so fewer pages would cost time and size."""
+_AROUND_A_SITE_DEG = 0.13
 
 
 class Pages:
@@ -73,14 +74,17 @@ class Pages:
         else:
             is_area, told = not self.subject.has_assets, self.subject.tell(rows=place.rows)
         if not is_area:
-            extent = surroundings(shapes)
+            extent = surroundings(shapes, _AROUND_A_SITE_DEG)
             ((town, county),) = whereabouts(shapes)
             about = f"In or near {town} ({county.rpartition(', ')[0]}). {about}" if town else about
         if place.rows is not None:
-            told = replace(told, callouts=told.callouts + self.subject.asides(surroundings(extent), place.rows))
+            told = replace(
+                told, callouts=told.callouts + self.subject.asides(surroundings(extent, _AROUND_A_SITE_DEG), place.rows)
+            )
         text_width_in(place.name, 1)  # so that this process hears of letters that the font lacks
         page = self._page(told, shapes)
-        return replace(page, title=place.name, subtitle=about, extent=extent, extent_margin=0.12, focus=shapes)
+        focus = None if any(not each.is_aside for each in told.callouts) and place.rows is not None else shapes
+        return replace(page, title=place.name, subtitle=about, extent=extent, extent_margin=0.12, focus=focus)
 
     def _page(self, told: Told, shown: Geometries) -> Page:
         caveats = captions.weightiest(captions.concerning(self._caveats, shown), self._results, is_whole=told.is_whole)

@@ -64,7 +64,7 @@ def unknown_symbol(kind: Kind, features: int = 0) -> Symbol:
 
 
 def _boldness(kind: Kind, features: int) -> float:
-    factors = (2.0, 1.2, 0.6) if kind == "line" else (1.3, 1.1, 0.45)
+    factors = (2.0, 1.2, 0.6) if kind == "line" else (1.3, 0.8, 0.45)
     return float(np.interp(np.log10(max(features, 1)), [1, 2, 4], factors))
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pyproj
 import shapely
 from numpy.typing import ArrayLike, NDArray
-from shapely.affinity import translate
 
 from icegis.errors import InputError
 from icegis.spatial.geodesy import distance_km, unbroken, wrapped
@@ -48,6 +48,11 @@ def suitable_crs(lon: NDArray[np.float64], lat: NDArray[np.float64]) -> pyproj.C
     return pyproj.CRS(f"+proj=laea +lon_0={centre_lon:.2f} +lat_0={centre_lat:.2f} +datum=WGS84")
 
 
+@lru_cache(maxsize=8)
+def _from_degrees(crs: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(LONLAT, crs, always_xy=True)
+
+
 @dataclass(frozen=True)
 class View:
     """A rectangle in a projected CRS, shown at `width_in` by `height_in` inches."""
@@ -69,7 +74,7 @@ class View:
         """The closest view of that size which holds all of `subject`, geometries in longitude and latitude."""
         lon, lat = shapely.get_coordinates(subject).T
         crs = crs or suitable_crs(lon, lat)
-        x, y = pyproj.Transformer.from_crs(LONLAT, crs, always_xy=True).transform(lon, lat)
+        x, y = _from_degrees(crs.srs).transform(lon, lat)
         if not np.isfinite([x, y]).all():
             raise InputError(f"The map cannot be drawn in {crs.name}. Choose another --crs, or leave it out.")
         width_in, height_in = size_in
@@ -87,7 +92,7 @@ class View:
 
     @cached_property
     def _forward(self) -> pyproj.Transformer:
-        return pyproj.Transformer.from_crs(LONLAT, self.crs, always_xy=True)
+        return _from_degrees(self.crs.srs)
 
     def on_paper(self, lon: ArrayLike, lat: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Inches from the map's lower left corner."""
@@ -112,9 +117,13 @@ class View:
 
     def project(self, geometries: NDArray[np.object_]) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
         """The positions of the geometries that are in view, and those geometries in inches on the paper."""
-        boxes = shapely.envelope(geometries)
-        turns = (translate(self.surroundings, turn) for turn in (0, 360, -360))
-        near = np.flatnonzero(np.any([shapely.intersects(boxes, around) for around in turns], axis=0))
+        west, south, east, north = shapely.bounds(geometries).T
+        is_near = np.zeros(len(geometries), bool)
+        for (left, bottom, right, top), turn in product(
+            shapely.bounds(shapely.get_parts(self.surroundings)), (0, 360, -360)
+        ):
+            is_near |= (west <= right + turn) & (east >= left + turn) & (south <= top) & (north >= bottom)
+        near = np.flatnonzero(is_near)
         projected = shapely.transform(geometries[near], self.on_paper, interleaved=False)
         left, bottom, right, top = shapely.bounds(projected).T
         seen = (right >= 0) & (left <= self.width_in) & (top >= 0) & (bottom <= self.height_in)

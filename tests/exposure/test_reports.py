@@ -187,7 +187,7 @@ def test_a_period_picks_among_reports_and_is_refused_for_other_hazards():
     site = make_layer("POINT (-75 43)")
     result = icegis.exposure(site, dated, start="2025-02-01")
     assert result["ice_max_mm"].item() == pytest.approx(20)
-    assert "on 20 February 2025" in icegis.read_record(result)["findings"][0]
+    assert "on February 20, 2025" in icegis.read_record(result)["findings"][0]
     with pytest.raises(icegis.InputError, match="choose among storm reports"):
         icegis.exposure(site, make_field(np.ones((2, 2))), start="2025-02-01")
 

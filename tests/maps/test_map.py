@@ -16,6 +16,7 @@ from PIL import Image
 
 import icegis
 from icegis import palettes
+from icegis.caveats import Caveat
 from icegis.io.places.names import county_title
 from icegis.maps import compose
 from icegis.maps.basemap import ABROAD, LAND, WATER
@@ -73,7 +74,7 @@ def test_scale_bars_are_true_in_any_projection(crs):
     ends = gpd.GeoDataFrame(geometry=shapely.points([-98.2, -97.8], 33), crs=4326)
     figure = draw_page(compose.map_layers(read_results([ends])), Page(crs=crs and pyproj.CRS(crs)))
     frame = figure.axes[1]
-    apart_in = np.linalg.norm(np.diff(frame.collections[0].get_offsets(), axis=0))
+    apart_in = np.linalg.norm(np.diff(frame.lines[0].get_xydata(), axis=0))
     km_per_inch = pyproj.Geod(ellps="WGS84").inv(-98.2, 33, -97.8, 33)[2] / 1000 / apart_in
     bars = {patch.get_gid(): np.ptp(patch.get_path().vertices[:, 0]) for patch in frame.patches if patch.get_gid()}
     assert len(bars) == 2
@@ -95,8 +96,9 @@ def test_the_page_says_what_it_shows_and_what_it_rests_on():
     expected = ["Likelihood of damaging ice storms", "Nebraska", "Based on borrowed", "Omaha", "US Census Bureau"]
     for text in [*expected, record["findings"][0]]:
         assert text in words
+    assert {caveat["severity"] for caveat in record["caveats"]} == {"major", "caution", "detail"}
     for caveat in record["caveats"]:
-        assert caveat["text"] in re.sub(r"\s+", " ", words)
+        assert (caveat["text"] in words.replace("• ", "")) == (caveat["severity"] != "detail")
     assert "nearby states" not in words
     assert "--regions" not in words
 
@@ -109,12 +111,14 @@ def test_canada_is_land_and_the_great_lakes_are_not():
     assert found == [ABROAD, WATER, WATER]
 
 
-def test_caveats_that_do_not_fit_are_counted_and_the_weighty_ones_stay():
-    assumptions = {str(index): f"Plain assumption number {index}." for index in range(40)}
-    record = {"format_version": 1, "tool": "accrete", "assumptions": assumptions | {"z": "The storm is simulated."}}
+def test_a_page_has_three_caveats_the_weightiest_and_those_that_its_reader_can_follow():
+    said = [Caveat(f"d{index}", "assumption", "detail", f"Plain assumption {index}.") for index in range(40)]
+    said += [Caveat("u10", "warning", "caution", "era5.nc: the wind is read from 'u10'.")]
+    said += [Caveat(f"c{index}", "warning", "caution", f"Caution {index}.") for index in range(3)]
+    said += [Caveat("made_up", "assumption", "major", "storm.nc is simulated.")]
+    record = {"format_version": 1, "tool": "accrete", "caveats": [each.as_dict() for each in said]}
     words = words_on(figure_of(strips().assign_attrs(icegis_record=json.dumps(record))))
-    assert "The storm is simulated." in words
-    assert words.count("Plain assumption") + int(re.search(r"And (\d+) more", words)[1]) == 40
+    assert sorted(re.findall(r"• (.*?\.) ", words)) == ["Caution 0.", "Caution 1.", "The data supplied is simulated."]
 
 
 def test_declared_storms_are_counted_where_they_overlap():
@@ -222,7 +226,7 @@ def test_fields_choose_the_layer_and_take_either_unit(folder):
         (["table.csv"], "table with no locations"),
         (["ice.tif", "--area", "ME"], "None of the data is in --area"),
         (["ice.tif", "--crs", "EPSG:4326"], "is in degrees"),
-        (["ice.tif", "--atlas", "towns"], "--atlas must be counties, states or a layer"),
+        (["ice.tif", "--atlas", "towns"], "--atlas must be projects, counties, states or a layer"),
         (["ice.tif", "--atlas-name", "name"], "Give --atlas too"),
         (["ice.tif"] * 9, "a map takes up to 8"),
     ],
@@ -266,6 +270,4 @@ def test_without_an_output_python_gets_the_figure():
 
 def test_a_part_of_a_raster_is_described_by_its_own_values():
     words = words_on(icegis.map(strips(), area="-99,39.5,-97.6,40.5"))
-    assert (
-        "In the outlined area Radial ice: from 0.25 in to 1.18 in. At a typical place (the median), 0.25 in." in words
-    )
+    assert "Radial ice: 0.25 to 1.18 in. For a typical place (the median), 0.25 in." in words

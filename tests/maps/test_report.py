@@ -60,6 +60,7 @@ def test_the_most_exposed_assets_are_ranked_in_inches_and_miles(page):
     # 30 mm is 1.18 in, and a degree of latitude at 40° N is 111.03 km, or 69.0 mi.
     assert row_of(page, "East") == {
         "Name": "East",
+        "In or near": "Belleville, KS",
         "Owner": "B",
         "Length": "69 mi",
         "Length exposed": "69 mi",

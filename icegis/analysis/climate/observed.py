@@ -97,7 +97,7 @@ class ObservedClimate(Climate):
         if self._bases[CARRIED_OVER]:
             journal.assume(
                 "climate_carried_over",
-                "Ice thickness and storm wind are measured only at airports in the Midwest and Northeast, and are "
+                "Ice thickness is modelled from the rain and wind at airports in the Midwest and Northeast, and is "
                 f"carried over from them {self._share(CARRIED_OVER, noun)}. Southern storms are probably heavier. "
                 "Quote the range with the estimate.",
                 advice="For a local climate, run `icegis climatology` on weather records and give it as --climate.",

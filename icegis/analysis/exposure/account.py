@@ -21,7 +21,7 @@ PROJECT, ASSET = "project", "asset"
 SHAPES = {1: ("length_km", "km", "line"), 2: ("area_km2", "km2", "area"), 0: ("sites", "sites", "site")}
 
 _PARTS = ("exposed", "unknown", "certainly_exposed", "possibly_exposed")
-_PEAKS = ["ice_max_mm", "ice_high_mm", "spia_max"]
+_PEAKS = ["ice_max_mm", "ice_high_mm", "spia_max", "certainty"]
 _STORM = "A damaging ice storm"
 _ICE = scales.RETURN_LEVEL.quantity
 
@@ -38,14 +38,14 @@ def account(excerpt: Excerpt) -> Account:
     noun = facts.get("noun") or noun_for(rows)
     if "t3plus" in rows and not {"ice_max_mm", "spia_max"} & set(rows):
         names = excerpt.names.mask(excerpt.names.str.isdigit(), f"{noun} " + excerpt.names)
-        findings = _Climate(rows, names, noun, excerpt.area is not None).findings()
+        findings = _InClimate(rows, names, noun, excerpt.area is not None).findings()
         return Account(f"How often damaging ice storms strike the {noun}s", noun, findings)
     parameters = excerpt.record.get("parameters", {})
     threshold_mm = parameters.get("threshold_in", 0) * units.MM_PER_INCH
     is_cut = False
     if excerpt.area is not None:
         rows, is_cut = _inside(rows, excerpt)
-    storm = _Storm(rows, noun, facts.get("condition") or _condition(rows, parameters), threshold_mm, is_cut)
+    storm = _UnderStorm(rows, noun, facts.get("condition") or _condition(rows, parameters), threshold_mm, is_cut)
     return Account(f"{noun.capitalize()}s exposed to ice", noun, storm.findings())
 
 
@@ -78,7 +78,7 @@ def _cost(rows: pd.DataFrame) -> str:
 
 
 @dataclass(frozen=True)
-class _Climate:
+class _InClimate:
     """Assets in a climate. Each has one figure, for the whole of it, on every page."""
 
     rows: pd.DataFrame
@@ -121,7 +121,7 @@ class _Climate:
             odds = f" That is a chance of {wording.chance_within(rate)} in any year." * bool(rate)
             return f"{_STORM} {often} at this {self.noun}{doubt}.{odds}{_cost(self.rows)}"
         count, total = len(known), len(self.rows)
-        these = f"these {count:,} {self.noun}s" if count == total else f"{count:,} of these {total:,} {self.noun}s"
+        these = f"these {count:,} {self.noun}s" if count == total else wording.count(count, self.noun)
         where = f"at each of {these}, on average" if count > 1 else f"at {these}"
         if weights is not None and sizes[0][0] != "sites":
             whole = " over their whole extent" * self.is_in_area
@@ -188,7 +188,7 @@ def _inside(rows: pd.DataFrame, excerpt: Excerpt) -> tuple[pd.DataFrame, bool]:
 
 
 @dataclass(frozen=True)
-class _Storm:
+class _UnderStorm:
     """Assets under one or more storms. `is_cut` says that some run beyond the area that is spoken of."""
 
     rows: pd.DataFrame
@@ -199,7 +199,7 @@ class _Storm:
 
     def findings(self) -> list[str]:
         sizes = [self._size(dimension) for dimension in SHAPES]
-        if self.noun in (PROJECT, ASSET) or not any(sizes):
+        if self.noun in (PROJECT, ASSET) or not any(sizes) or (len(self.rows) == 1 and self.noun == "site"):
             found = [self._count(), self._peak(), *sizes[:2]]
         else:
             found = [*sizes, self._peak()]
@@ -212,12 +212,17 @@ class _Storm:
             if unknown:
                 return f"The ice on this {self.noun} is not known, which does not mean none.{_cost(self.rows)}"
             subject = f"This {self.noun}" if len(struck) else f"No part of this {self.noun}"
-            return f"{subject} {self.condition}.{_cost(self.rows)}"
+            maybe = " At the high end of the estimate's range, it did." * bool(self._maybe())
+            return f"{subject} {self.condition}.{maybe}{_cost(self.rows)}"
         count = f"{len(struck):,}" if len(struck) else "None"
         text = f"{count} of {wording.count(len(self.rows), self.noun)} {self.condition}.{_cost(struck)}"
-        if "certainty" in self.rows and not self.is_cut and (maybe := (self.rows["certainty"] == 1).sum()):
-            text += f" At the high end of the estimate's range, {maybe:,} more did."
+        if more := self._maybe():
+            text += f" At the high end of the estimate's range, {more:,} more did."
         return text + f" For {unknown:,} it is not known." * bool(unknown)
+
+    def _maybe(self) -> int:
+        """How many are exposed only at the high end of the range."""
+        return int((self.rows["certainty"] == 1).sum()) if "certainty" in self.rows else 0
 
     def _size(self, dimension: int) -> str:
         whole, unit, _ = SHAPES[dimension]
