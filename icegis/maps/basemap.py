@@ -48,8 +48,9 @@ class Basemap:
         self._km_per_inch = view.km_per_inch()
         self._state_names, self._states = self._in_view("states")
         _, self._countries = self._in_view("countries")
-        has_counties = self._km_per_inch <= COUNTY_LINES_KM_PER_INCH
-        self._county_names, self._counties = self._in_view("counties") if has_counties else np.empty((2, 0), object)
+        self._county_names = self._counties = self._states[:0]
+        if self._km_per_inch <= COUNTY_LINES_KM_PER_INCH:
+            self._county_names, self._counties = self._in_view("counties")
 
     def _in_view(self, layer: str) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
         names, parts = _polygons(layer)

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
+import contourpy
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import PathEffectRenderer, withStroke
+from matplotlib.text import Text
 from matplotlib.transforms import Transform
 from numpy.typing import ArrayLike, NDArray
 
@@ -25,12 +29,30 @@ Box = tuple[float, float, float, float]
 """Left, bottom, width and height, in inches."""
 
 LINE_SPACING = 1.35
+#: From the baseline to the middle of a capital, as a share of the font size.
+_HALF_HEIGHT = 0.36
 
 #: Detail finer than this is dropped, which keeps PDF and SVG files small.
 _FINEST_IN = 0.001
 
 #: Shapes are cut this far outside the frame, so that the cut is never seen.
 _BLEED_IN = 0.1
+
+
+class _Line(Text):
+    """Text that starts at its position, on its baseline. Laying it out again would double the time to draw it."""
+
+    def draw(self, renderer: Any) -> None:
+        if not (self.get_visible() and self.get_text()):
+            return
+        x, y = self.get_transform().transform(self.get_position())
+        if renderer.flipy():
+            y = renderer.get_canvas_width_height()[1] - y
+        pen = renderer.new_gc()
+        pen.set_foreground(self.get_color())
+        drawer = PathEffectRenderer(self.get_path_effects(), renderer) if self.get_path_effects() else renderer
+        drawer.draw_text(pen, x, y, self.get_text(), self.get_fontproperties(), 0)
+        pen.restore()
 
 
 class Canvas:
@@ -115,16 +137,34 @@ class Canvas:
         image = AxesImage(self.axes, extent=(0, self.width, 0, self.height), interpolation="none", **self._placed())
         image.set_data(rgba)
         self.axes.add_image(image)
-        image.set_clip_box(self.axes.bbox)
-        if within is not None:
-            image.set_clip_path(self._path(within) or Path([(0, 0)]), self._transform)
+        self._clip(image, within)
 
-    def text(self, x: float, y: float, text: str, size_pt: float, *, halo: bool = False, **style: Any) -> None:
-        """Draw one line of text, centred on `y`."""
+    def contours(self, values: NDArray[Any], colours: Sequence[tuple[float, str]], within: ArrayLike | None) -> None:
+        """Fill the frame from a picture of values, with each colour from its lower bound up. NaN stays clear."""
+        x, y = np.linspace(0, self.width, values.shape[1]), np.linspace(self.height, 0, values.shape[0])
+        traced = contourpy.contour_generator(x, y, values, fill_type="ChunkCombinedCode")
+        for lower, colour in colours:
+            (points,), (codes,) = cast(Any, traced.filled(lower, np.inf))
+            if points is not None:
+                patch = PathPatch(Path(points, codes), facecolor=colour, linewidth=0, **self._placed())
+                self._clip(self.axes.add_artist(patch), within)
+
+    def _clip(self, artist: Artist, within: ArrayLike | None) -> None:
+        artist.set_clip_box(self.axes.bbox)
+        if within is not None:
+            artist.set_clip_path(self._path(within) or Path([(0, 0)]), self._transform)
+
+    def text(
+        self, x: float, y: float, text: str, size_pt: float, *, halo: bool = False, ha: str = "left", **style: Any
+    ) -> None:
+        """Draw one line of text, centred on `y`. `ha` says which part of it is at `x`."""
         effects = [withStroke(linewidth=size_pt / 3.2, foreground=(1, 1, 1, 0.9))] if halo else []
         printable = "".join(letter if letter.isprintable() else " " for letter in text)
-        usual: dict[str, Any] = {"va": "center_baseline", "path_effects": effects} | self._placed()
-        self.axes.text(x, y, printable, fontsize=size_pt, **(usual | style))
+        if ha != "left":
+            x -= text_width_in(printable, size_pt, bold=style.get("weight") == "bold") / (2 if ha == "center" else 1)
+        baseline = y - _HALF_HEIGHT * size_pt / POINTS_PER_INCH
+        usual: dict[str, Any] = {"path_effects": effects, "clip_on": False} | self._placed()
+        self.axes.add_artist(_Line(x, baseline, printable, fontsize=size_pt, **(usual | style)))
 
     def lines(self, x: float, top: float, lines: list[str], size_pt: float, **style: Any) -> float:
         """Draw lines of text downwards from `top`, and return where they end."""

@@ -115,6 +115,9 @@ def features(
     legend, classes = _classes(frame, field, result.result(name, field)) if field else (None, None)
     if chosen is None and uncertain_ice.has_range(result, name):
         legend, classes = uncertain_ice.exposure_classes(result, name)
+    if legend and legend.quantity == wording.RATE and "buried_lines" in result.record.get("assumptions", ()):
+        lowest = replace(legend.classes[0], label=f"Buried, or {wording.in_a_sentence(legend.classes[0].label)}")
+        legend = replace(legend, classes=(lowest, *legend.classes[1:]))
     if classes is not None:
         placed = placed[np.argsort(-classes[placed], kind="stable")]  # so that the worst are named first
     labels = _labels(frame, label, automatic=name == "buses" and len(frame) <= MOST_NAMED_BUSES)

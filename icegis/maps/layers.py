@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from PIL import Image
 from rasterio.features import geometry_mask
 from rasterio.transform import from_bounds
 from rasterio.warp import Resampling, reproject
@@ -34,7 +33,6 @@ _SMALLEST_TILE_IN = 0.05
 
 SAMPLE_POINTS = 2000
 _LATTICE = 60
-_STRETCHES = (Image.Resampling.BILINEAR, Image.Resampling.NEAREST)
 
 #: With more features than this in view, outlines would hide their colours.
 _MOST_OUTLINED = {"marker": 1500, "line": 100, "fill": 300}
@@ -121,30 +119,32 @@ class Surface:
         return values[inside]
 
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
-        """Each pixel takes the class of its value, so no colour lies between two classes."""
-        in_view = self.legend.classify_image(self._warped(view, dpi))
-        colours = np.array([*((*palettes.rgb(entry.colour), 255) for entry in self.legend.classes), _CLEAR], np.uint8)
+        """Each place takes the class of its value, so no colour lies between two classes."""
+        cell_pixels = self.grid.transform.a * geodesy.km_per_unit(self.grid.crs) / view.km_per_inch() * dpi
+        step = int(np.clip(cell_pixels / 6, 1, 5)) if self.is_smooth else 1
+        values = self._warped(view, dpi / step)
+        in_view = self.legend.classify(values)
+        shown = self.legend.between(in_view)
         outline = None if self.outline is None else view.project(self.outline)[1]
         inside = np.ones((_LATTICE, _LATTICE), bool) if outline is None else _covered(outline, view)
-        rows, columns = (np.linspace(0, count - 1, _LATTICE).astype(int) for count in in_view.shape)
+        rows, columns = (np.linspace(0, count - 1, _LATTICE).astype(int) for count in values.shape)
         has_gaps = bool((inside & (in_view[rows[::-1]][:, columns] < 0)).any())
         if has_gaps and outline is not None:
             canvas.symbol(outline, NO_DATA)
-        canvas.image(colours.view(np.uint32).take(in_view).view(np.uint8).reshape(*in_view.shape, 4), outline)
-        least = in_view.view(np.uint8).min()  # unknown, at -1, is then the greatest
-        shown = self.legend.between(np.array([least, in_view.max()], int)) if in_view.max() >= 0 else ()
+        if step > 1:  # smooth cells that span many pixels
+            canvas.contours(values, [(entry.lower, entry.colour) for entry in shown], outline)
+        else:
+            colours = [(*palettes.rgb(entry.colour), 255) for entry in self.legend.classes]
+            canvas.image(np.array([*colours, _CLEAR], np.uint8)[in_view], outline)
         entries = [KeyRow.of(self.legend, entry, class_symbol("fill", entry)) for entry in shown]
         entries += [_NO_DATA] * has_gaps + [_NOT_MAPPED] * (not inside.all())
         return Key(self.legend.title, self.subject, tuple(entries), legend=self.legend)
 
-    def _warped(self, view: View, dpi: int) -> NDArray[np.float32]:
-        """The value at each pixel. Smooth cells that span many pixels are warped coarsely, and then stretched."""
-        width, height = round(view.width_in * dpi), round(view.height_in * dpi)
-        cell_pixels = self.grid.transform.a * geodesy.km_per_unit(self.grid.crs) / view.km_per_inch() * dpi
-        step = int(np.clip(cell_pixels / 6, 1, 4)) if self.is_smooth else 1
-        pixels = np.full((height // step, width // step), np.nan, np.float32)
+    def _warped(self, view: View, dpi: float) -> NDArray[np.floating[Any]]:
+        """The value at each pixel."""
+        pixels = np.full((round(view.height_in * dpi), round(view.width_in * dpi)), np.nan, self.values.dtype)
         reproject(
-            self.values.astype(np.float32, copy=False),
+            self.values,
             pixels,
             src_transform=self.grid.transform,
             src_crs=self.grid.crs.to_wkt(),
@@ -154,11 +154,7 @@ class Surface:
             dst_nodata=np.nan,
             resampling=Resampling.bilinear if self.is_smooth else Resampling.nearest,
         )
-        if step == 1:
-            return pixels
-        size = width, height
-        blended, nearest = (np.asarray(Image.fromarray(pixels).resize(size, how)) for how in _STRETCHES)
-        return np.where(np.isnan(blended), nearest, blended)
+        return pixels
 
 
 @dataclass(frozen=True)
@@ -295,8 +291,8 @@ class Features:
         if self.legend is None or self.classes is None:
             return Key("", "", (KeyRow(self.subject, (self._symbol(kind, 0, in_view),)),))
         entries = [
-            KeyRow.of(self.legend, entry, self._symbol(kind, self.legend.classes.index(entry), in_view))
-            for entry in self.legend.between(in_view)
+            KeyRow.of(self.legend, self.legend.classes[position], self._symbol(kind, position, in_view))
+            for position in np.unique(in_view[in_view >= 0])
         ]
         if (in_view < 0).any():
             entries.append(KeyRow(self.legend.missing, (self._symbol(kind, -1, in_view),)))

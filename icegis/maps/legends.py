@@ -57,15 +57,6 @@ class Legend:
         positions = np.searchsorted([entry.lower for entry in self.classes[1:]], values, side="right")
         return np.where(np.isnan(values), -1, positions)
 
-    def classify_image(self, values: NDArray[np.float32]) -> NDArray[np.int8]:
-        """The same for millions of values, by comparing them with only the edges that lie among them."""
-        least, most = self.classify([np.fmin.reduce(values, None), np.fmax.reduce(values, None)])
-        positions = np.full(values.shape, least, np.int8)
-        for entry in self.classes[least + 1 : most + 1]:
-            positions += values >= entry.lower
-        positions[np.isnan(values)] = -1
-        return positions
-
     def paler(self) -> Legend:
         """The same classes in lighter colours, for a backdrop."""
         classes = (replace(entry, colour=palettes.tint(entry.colour, 0.5)) for entry in self.classes)

@@ -113,7 +113,7 @@ def map(
     atomic.check_free((sources.sibling(out.path, suffix) for suffix in suffixes), overwrite=out.overwrite)
     every = itertools.chain([overview], (pages.of(each, overview.title) for each in places))
     titles = [overview.title, *(each.name for each in places)]
-    processes = min(workers.cores(), len(titles) // series.PAGES_A_TASK)
+    processes = min(workers.cores(), round(len(titles) / series.PAGES_A_TASK))
     with out.file() as path, workers.pool(processes) as map_tasks:
         series.write(path, out.format, drawn, every, titles, suffixes, out.record(), map_tasks)
     return out.path
