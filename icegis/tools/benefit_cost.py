@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from icegis.analysis.facilities.options import FacilityOptions
-from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, Uncertainty, UnitPrices, Valuation
-from icegis.analysis.mitigation.options import MEASURE_WORDS, DollarOptions, LineOptions, Measure
+from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, Uncertainty, Valuation
+from icegis.analysis.mitigation.measures import TITLES, MeasureName, UnitPrices
+from icegis.analysis.mitigation.options import DollarOptions, LineOptions
 from icegis.analysis.mitigation.result_tables import Appraised, Measures, PortfolioTotals, Sensitivity
 from icegis.analysis.mitigation.tables import Proposals
 from icegis.io.climate.options import HazardOptions
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 def benefit_cost(
     projects: Annotated[Layer, Proposals],
     *,
-    measure: Annotated[Measure | None, Label("What is proposed", MEASURE_WORDS)] = None,
+    measure: Annotated[MeasureName | None, Label("What is proposed", TITLES)] = None,
     finance: Finance,
     climate: HazardOptions,
     valuation: Annotated[Valuation | None, ADVANCED] = None,

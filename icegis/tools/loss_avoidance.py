@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Annotated
 
-from icegis.analysis.mitigation.options import LINE_MEASURE_WORDS, DollarOptions, LineMeasure, LineOptions, StormOptions
+from icegis.analysis.mitigation.measures import LINE_TITLES, LineMeasureName
+from icegis.analysis.mitigation.options import DollarOptions, LineOptions, StormOptions
 from icegis.analysis.mitigation.result_tables import AvoidedTotals, LossesAvoided, LossesByStorm
 from icegis.analysis.mitigation.tables import FinishedProjects
 from icegis.io.hazards.options import HazardReading
@@ -30,7 +31,7 @@ def loss_avoidance(
     *,
     storms: StormOptions,
     reading: Annotated[HazardReading, ADVANCED],
-    measure: Annotated[LineMeasure | None, Label("What was built", LINE_MEASURE_WORDS)] = None,
+    measure: Annotated[LineMeasureName | None, Label("What was built", LINE_TITLES)] = None,
     lines: LineOptions,
     dollars: Annotated[DollarOptions, ADVANCED],
     method: Annotated[Method, ADVANCED],

@@ -11,10 +11,11 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.facilities.options import FacilityOptions
 from icegis.analysis.mitigation import valuation
-from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, Uncertainty, UnitPrices, Valuation
+from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, Uncertainty, Valuation
 from icegis.analysis.mitigation.backup_power import are_facilities, backup_candidates
 from icegis.analysis.mitigation.candidates import Candidates
 from icegis.analysis.mitigation.line_measures import line_candidates
+from icegis.analysis.mitigation.measures import UnitPrices
 from icegis.analysis.mitigation.options import DollarOptions, LineOptions
 from icegis.analysis.mitigation.prices import Dollars, usd
 from icegis.analysis.mitigation.projects import Projects

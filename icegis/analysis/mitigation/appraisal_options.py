@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from icegis.analysis.mitigation.measures import Price
 from icegis.kinds import ADVANCED, Label, Range
 from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 from icegis.models.mitigation.portfolio import SEARCH_SECONDS
 
-Price = Annotated[float | None, Range(0, exclusive=True)]
 Percent = Annotated[float, Range(0, 95)]
 Service = Literal["water", "wastewater", "electric", "communications"]
 Valuation = Literal["current", "published"]
@@ -43,27 +43,6 @@ class Finance:
     life_years: Annotated[float | None, Range(1, 200), LIFE] = None
     discount_percent: Annotated[float, Range(0, 100), DISCOUNT] = DISCOUNT_PERCENT
     search_seconds: Annotated[float, Range(0, exclusive=True), ADVANCED] = SEARCH_SECONDS
-
-
-@dataclass(frozen=True)
-class UnitPrices:
-    """Prices for projects that give no cost of their own, in dollars of the cost year.
-
-    Attributes:
-        upgrade_usd_per_mile: Cost of rebuilding a mile to the new grade.
-        trimming_usd_per_mile_year: Cost of keeping a mile clear of trees, every year.
-        dead_ends_usd_per_mile: Cost of dead-end structures for a mile of line.
-        burial_usd_per_mile: Cost of burying a mile. By default it is FEMA's $957,858, in 2006 dollars.
-        reroute_usd_per_mile: Cost of a mile of the new route.
-        second_feed_usd_per_mile: Cost of a second feed, for each mile of the line that it backs up.
-    """
-
-    upgrade_usd_per_mile: Price = None
-    trimming_usd_per_mile_year: Price = None
-    dead_ends_usd_per_mile: Price = None
-    burial_usd_per_mile: Price = None
-    reroute_usd_per_mile: Price = None
-    second_feed_usd_per_mile: Price = None
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from icegis.analysis.facilities.facility import declare_outages, down_days, like
 from icegis.analysis.facilities.options import FacilityOptions
 from icegis.analysis.mitigation.appraisal_options import BackupOptions
 from icegis.analysis.mitigation.candidates import Candidates, amounts, first_known
+from icegis.analysis.mitigation.measures import BACKUP_POWER
 from icegis.analysis.mitigation.prices import Dollars, Standard
 from icegis.analysis.mitigation.project_climate import sample_climate
 from icegis.analysis.mitigation.projects import Projects
@@ -20,14 +21,14 @@ from icegis.io.climate.options import HazardOptions
 from icegis.io.formats import columns
 from icegis.models import outages, ramcap
 from icegis.models.mitigation.damage import Flags, Floats
-from icegis.models.mitigation.measures import BACKUP_POWER, WHOLE_OUTAGE_DAYS
+from icegis.models.mitigation.measures import WHOLE_OUTAGE_DAYS
 from icegis.models.spia import OUTAGE_LEVELS
 
 
 def are_facilities(projects: Projects) -> Flags:
     """The rows that name backup power, or that name no measure and have a facility's columns filled in."""
     built = projects.measures()
-    backup = built.pop(BACKUP_POWER)
+    backup = built.pop(BACKUP_POWER.name)
     on_lines = np.any(list(built.values()), axis=0)
     problem = "backup power is joined with a measure on a line. Give each a row."
     projects.refuse(backup & on_lines, Proposals.measure, problem)
@@ -80,9 +81,7 @@ def backup_candidates(
     people = columns.numbers(frame, Proposals.population, default=population)
     facility, per_person = _facilities(projects, backup, options, dollars, people)
     days_now = facility.backup_days
-    cost = first_known(
-        dollars.costs(frame, projects.costs()), amounts(projects, dollars, Proposals.backup_power_cost_usd)
-    )
+    cost = first_known(dollars.costs(frame, projects.costs()), amounts(projects, dollars, BACKUP_POWER.cost))
     planned = _planned_days(projects, backup, days_now, ~np.isnan(cost), dollars.current)
     day_price = dollars.costs(frame, np.full(len(frame), backup.backup_usd_per_day or np.nan))
     upkeep = np.nan_to_num(amounts(projects, dollars, Proposals.upkeep_usd))
@@ -98,7 +97,8 @@ def backup_candidates(
     lengths = [np.where(np.isnan(planned) & (days_now < each), each, np.nan) for each in sorted({*options.outage_days})]
     for days in (np.maximum(planned, days_now), *lengths):
         with_loss, with_upper = losses.yearly(days)
-        table = {"project": np.arange(len(frame)), "measure": BACKUP_POWER, "proposed": True, "with_backup_days": days}
+        table = {"project": np.arange(len(frame)), "measure": BACKUP_POWER.name, "proposed": True}
+        table |= {"with_backup_days": days}
         table |= {"with_annual_loss_usd": with_loss, "upper_usd": upper - with_upper}
         table |= {"milder_usd": (loss - with_loss) * shorter, "harsher_usd": (loss - with_loss) * longer}
         table |= {"investment_usd": first_known(cost, (days - days_now) * day_price), "yearly_upkeep_usd": upkeep}

@@ -17,6 +17,7 @@ from icegis import journal
 from icegis.analysis.mitigation import checklist_form
 from icegis.analysis.mitigation.checklist_form import Facts
 from icegis.analysis.mitigation.lines import stated_km
+from icegis.analysis.mitigation.measures import MEASURES
 from icegis.analysis.mitigation.projects import Projects, county_codes, measure_names
 from icegis.analysis.mitigation.siting import Constraint, Site, counties_with_codes
 from icegis.analysis.mitigation.tables import ChecklistProjects
@@ -26,7 +27,6 @@ from icegis.io.files import atomic
 from icegis.io.formats import columns, vectors
 from icegis.io.formats.document import Document, write_document
 from icegis.maps.locator import locator_png
-from icegis.models.mitigation import measures
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT
 
@@ -42,10 +42,6 @@ _TEXT_COLUMNS = {
     "disaster": ChecklistProjects.disaster,
     "assessment": ChecklistProjects.assessment,
     "location": ChecklistProjects.location,
-}
-_IMPLIED = {
-    "replacement": (measures.UPGRADE, measures.DEAD_ENDS),
-    "relocation": (measures.REROUTE,),
 }
 
 
@@ -106,9 +102,10 @@ def _alternatives(projects: Projects, default: str | None) -> tuple[Any, Any, An
     built = projects.measures(ChecklistProjects.best_measure)
     work = measure_names(built)
     implied = np.full(len(projects), None, dtype=object)
-    for alternative, names in _IMPLIED.items():
-        implied[np.any([built[name] for name in names], axis=0)] = alternative
-    implied[built[measures.REROUTE] & (built[measures.UPGRADE] | built[measures.DEAD_ENDS])] = "combination"
+    for name, measure in MEASURES.items():
+        if measure.alternative:
+            is_first = pd.isna(implied) | (implied == measure.alternative)
+            implied[built[name]] = np.where(is_first, measure.alternative, "combination")[built[name]]
     if (is_implied := pd.isna(stated) & pd.notna(implied)).any():
         journal.assume(
             "alternative",

@@ -1,34 +1,27 @@
 """The short form that describes one project, and what it must hold for each kind of measure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from icegis.analysis.mitigation import options
 from icegis.analysis.mitigation.appraisal_options import DISCOUNT, LIFE, SERVICE, Service
-from icegis.analysis.mitigation.options import YEARS, Grade, Measure, Restoration, Setting
+from icegis.analysis.mitigation.measures import LINE_MEASURES, MEASURES, TITLES, DesignOptions, Grade, MeasureName
+from icegis.analysis.mitigation.options import YEARS, Restoration, Setting, flag
 from icegis.errors import InputError
 from icegis.io import consumer_prices
 from icegis.kinds import ADVANCED, Label, Place, Range
-from icegis.models.mitigation import measures
 from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
-from icegis.models.mitigation.method import GRADES
 
 _ABOVE_ZERO = Range(0, exclusive=True)
-_ONLY_WITH = {
-    **dict.fromkeys(
-        ("length_mi", "linemen", "poles", "grade", "setting", "tree_level", "restoration", "pole_cost_usd"),
-        measures.LINE_MEASURES,
-    ),
-    "pole_cost_year": measures.LINE_MEASURES,
-    "new_grade": (measures.UPGRADE, measures.REROUTE),
-    "new_tree_level": (measures.TREE_TRIMMING, measures.REROUTE),
-    "new_length_mi": (measures.REROUTE,),
-    "dead_end_share": (measures.DEAD_ENDS,),
-    "burial_share": (measures.BURIAL,),
-    **dict.fromkeys(
-        ("service", "daily_income", "backup_days", "new_backup_days", "recovery_days"), (measures.BACKUP_POWER,)
-    ),
-}
+_OF_LINES = ("length_mi", "linemen", "poles", "grade", "setting", "tree_level", "restoration")
+_OF_POLES = ("pole_cost_usd", "pole_cost_year")
+
+
+def takes(measure: str, name: str) -> bool:
+    """Whether a field of the form has a bearing on a measure."""
+    if name in (*_OF_LINES, *_OF_POLES):
+        return measure in LINE_MEASURES
+    return name in MEASURES[measure].inputs or not any(name in each.inputs for each in MEASURES.values())
 
 
 @dataclass(frozen=True)
@@ -58,11 +51,7 @@ class ProjectForm:
         tree_level: Its spans a mile within 10 ft of trees: 0 for none, the default; 1 for 1 to 4; 2 for 5 to 10; 3 for
             11 to 20.
         restoration: How power comes back. By default to everyone at the end, as on a transmission line.
-        new_grade: The grade after an upgrade or on a new route. By default it is one grade stronger.
-        new_tree_level: The tree level after trimming (by default 0) or on a new route (by default unchanged).
         new_length_mi: The miles of a new route.
-        dead_end_share: The share of the line that dead-end structures protect. By default two thirds.
-        burial_share: The share of ice damage that burial prevents. By default all of it.
         pole_cost_usd: Your own cost of all the repairs that go with one failed pole.
         pole_cost_year: The year of those dollars. By default it is the cost year.
         daily_income: Dollars that the facility itself loses for each day it is down.
@@ -72,7 +61,7 @@ class ProjectForm:
     """
 
     at: Annotated[Place, Label("Town, county, or longitude,latitude")]
-    measure: Annotated[Measure, Label("What is proposed", options.MEASURE_WORDS)]
+    measure: Annotated[MeasureName, Label("What is proposed", TITLES)]
     cost_usd: Annotated[float, Range(0)]
     cost_year: Annotated[int | None, YEARS, options.COST_YEAR] = None
     population: Annotated[float | None, _ABOVE_ZERO, Label("People served")] = None
@@ -90,11 +79,8 @@ class ProjectForm:
     setting: Annotated[Setting | None, options.SETTING, ADVANCED] = None
     tree_level: Annotated[int | None, Range(0, 3), options.TREE_LEVEL, ADVANCED] = None
     restoration: Annotated[Restoration | None, options.RESTORATION, ADVANCED] = None
-    new_grade: Annotated[Grade | None, ADVANCED] = None
-    new_tree_level: Annotated[int | None, Range(0, 3), ADVANCED] = None
+    design: Annotated[DesignOptions, ADVANCED] = field(default_factory=DesignOptions)
     new_length_mi: Annotated[float | None, _ABOVE_ZERO, ADVANCED] = None
-    dead_end_share: Annotated[float | None, Range(0, 1), ADVANCED] = None
-    burial_share: Annotated[float | None, Range(0, 1), ADVANCED] = None
     pole_cost_usd: Annotated[float | None, Range(0), ADVANCED] = None
     pole_cost_year: Annotated[int | None, YEARS, ADVANCED] = None
     daily_income: Annotated[float | None, Range(0), ADVANCED] = None
@@ -103,57 +89,41 @@ class ProjectForm:
     recovery_days: Annotated[float | None, Range(0), ADVANCED] = None
 
     def __post_init__(self) -> None:
-        for name, allowed in _ONLY_WITH.items():
-            if getattr(self, name) is not None and self.measure not in allowed:
-                raise InputError(
-                    f"--{name.replace('_', '-')} has no bearing on {self.measure}. Leave it out, or change --measure."
-                )
-        wanted = self._wanted_for_a_line() if self.is_line else self._wanted_for_a_facility()
-        if not (self.cost_usd or self.upkeep_usd):
-            wanted.append("a cost above 0, as --cost-usd or a yearly --upkeep-usd")
-        for name in ("person_day", "pole_cost"):
-            if getattr(self, f"{name}_year") and getattr(self, f"{name}_usd") is None:
-                flag = f"--{name.replace('_', '-')}"
-                wanted.append(f"{flag}-usd, whose year {flag}-year is")
-        for name in ("cost_year", "person_day_year", "pole_cost_year"):
-            if (year := getattr(self, name)) and not consumer_prices.covers(year):
-                latest = consumer_prices.latest_year()
-                wanted.append(
-                    f"a --{name.replace('_', '-')} that the price index reaches, such as {latest}, not {year}"
-                )
+        for name in self.given:
+            if not takes(self.measure, name):
+                raise InputError(f"{flag(name)} has no bearing on {self.measure}. Leave it out, or change --measure.")
+        wanted = [words for words, lacks in MEASURES[self.measure].needs.items() if lacks(self)]
+        wanted += self._wanted_for_a_line() if self.is_line else self._wanted_for_a_facility()
+        wanted += self._wanted_dollars()
         if wanted:
             raise InputError(f"To appraise {self.measure}, give {'; and '.join(wanted)}.")
 
     @property
     def is_line(self) -> bool:
         """Whether the measure is on a power line, and not at a facility."""
-        return self.measure != measures.BACKUP_POWER
+        return self.measure in LINE_MEASURES
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """What was filled in."""
+        values = vars(self) | vars(self.design)
+        return {name: value for name, value in values.items() if value is not None and name != "design"}
+
+    def cells(self) -> dict[str, Any]:
+        """What was filled in, as the cells of a row of proposals."""
+        return {name: value for name, value in self.given.items() if name not in ("at", "discount_percent")}
 
     def _wanted_for_a_line(self) -> list[str]:
-        grade = GRADES.index(self.grade or "N")
-        new_grade = GRADES.index(self.new_grade) if self.new_grade else min(grade + 1, len(GRADES) - 1)
         wanted = []
         if self.population is None:
             wanted.append("the people who lose power when the line fails, as --population")
         if self.length_mi is None and self.poles is None:
             wanted.append("the miles of line, as --length-mi, or its --poles")
-        if self.measure == measures.REROUTE and self.new_length_mi is None:
-            wanted.append("the miles of the new route, as --new-length-mi")
-        if new_grade < grade or (self.measure == measures.UPGRADE and new_grade == grade):
-            wanted.append("a --new-grade that is stronger than today's --grade (N is the weakest, then C, then B)")
-        if self.measure == measures.TREE_TRIMMING and (self.tree_level or 0) <= (self.new_tree_level or 0):
-            wanted.append("today's trees as a --tree-level of 1 to 3, above the level after trimming")
-        if self.measure == measures.TREE_TRIMMING and not self.upkeep_usd and self.life_years is None:
-            wanted.append("the years until the trees grow back, as --life-years, or the yearly cost, as --upkeep-usd")
-        if self.measure == measures.SECOND_FEED and self.restoration == "redundant":
-            wanted.append("a --restoration with one feed, as a redundant circuit has two already")
         return wanted
 
     def _wanted_for_a_facility(self) -> list[str]:
         per_person = self.service is not None or self.person_day_usd is not None
         wanted = []
-        if self.life_years is None:
-            wanted.append("how long the equipment lasts, as --life-years (ask its maker or your grant program)")
         if not (per_person or self.daily_income):
             wanted.append(
                 "what a day out of service costs: --service (water, wastewater, electric or communications) for FEMA's "
@@ -161,14 +131,19 @@ class ProjectForm:
             )
         if per_person and self.population is None:
             wanted.append("the people who rely on the facility, as --population")
-        if (self.new_backup_days or measures.WHOLE_OUTAGE_DAYS) <= (self.backup_days or 0):
-            wanted.append("--new-backup-days above today's --backup-days, as it is the days in all after the project")
         return wanted
 
-    def cells(self) -> dict[str, Any]:
-        """What was filled in, as the cells of a row of proposals."""
-        return {
-            name: value
-            for name, value in vars(self).items()
-            if value is not None and name not in ("at", "discount_percent")
-        }
+    def _wanted_dollars(self) -> list[str]:
+        wanted = []
+        if not (self.cost_usd or self.upkeep_usd):
+            wanted.append("a cost above 0, as --cost-usd or a yearly --upkeep-usd")
+        years = {"cost_year": "cost_usd", "person_day_year": "person_day_usd", "pole_cost_year": "pole_cost_usd"}
+        for name, amount in years.items():
+            if (year := self.given.get(name)) is None:
+                continue
+            if amount not in self.given:
+                wanted.append(f"{flag(amount)}, whose year {flag(name)} is")
+            if not consumer_prices.covers(year):
+                latest = consumer_prices.latest_year()
+                wanted.append(f"a {flag(name)} that the price index reaches, such as {latest}, not {year}")
+        return wanted

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal
-from icegis.analysis.mitigation.appraisal_options import Uncertainty, UnitPrices
+from icegis.analysis.mitigation.appraisal_options import Uncertainty
 from icegis.analysis.mitigation.candidates import Candidates, amounts, first_known
 from icegis.analysis.mitigation.lines import LineProjects, read_lines, require_new_routes, state_effects
+from icegis.analysis.mitigation.measures import LINE_MEASURES, LineMeasure, UnitPrices
 from icegis.analysis.mitigation.options import LineOptions
 from icegis.analysis.mitigation.prices import Dollars
 from icegis.analysis.mitigation.project_climate import Samples, sample_climate
 from icegis.analysis.mitigation.projects import Projects, measure_names
 from icegis.analysis.mitigation.tables import Proposals
 from icegis.io.climate.options import HazardOptions
-from icegis.models.mitigation import measures
 from icegis.models.mitigation.damage import Flags, Floats, Indices, Lines, poles_along
-from icegis.models.mitigation.dollars import BURIAL_USD_PER_MILE, BURIAL_YEAR
 from icegis.models.mitigation.expectation import storm_loss
+from icegis.models.mitigation.measures import with_measures
 from icegis.models.mitigation.method import GRADES, Method
 from icegis.models.storm_statistics import Thickness
 from icegis.units import KM_PER_MILE
@@ -71,11 +71,11 @@ def line_candidates(
     plan = read_lines(projects, options, method, dollars)
     stated = dollars.costs(projects.frame, projects.costs()), amounts(projects, dollars, Proposals.upkeep_usd)
     proposes = ~plan.unnamed | ~np.isnan(stated[0])
-    require_new_routes(projects, plan.design, plan.built[measures.REROUTE])
-    names = [name for name in measures.LINE_MEASURES if alternatives or plan.built[name].any()]
+    require_new_routes(projects, plan)
     costs = {
-        name: _costs(projects, plan, name, unit_prices, dollars, method)
-        for name in dict.fromkeys((*names, measures.TREE_TRIMMING))
+        name: _costs(projects, plan, measure, unit_prices, dollars, method)
+        for name, measure in LINE_MEASURES.items()
+        if alternatives or plan.built[name].any()
     }
     own_costs = _proposal_costs(projects, plan, costs, stated, proposes)
 
@@ -87,7 +87,7 @@ def line_candidates(
     physical, function = _yearly_losses(plan.lines, np.ones(len(projects), bool), storms, scales, method)
 
     def rows(measure: object, built: dict[str, Flags], wanted: Flags, cost: Costs, proposed: Flags) -> pd.DataFrame:
-        after = measures.with_measures(plan.lines, plan.design, built, method)
+        after = with_measures(plan.lines, plan.design, built, method)
         loss = np.add(*_yearly_losses(after, wanted, storms, scales, method))
         benefit = physical + function - loss
         table = {"project": np.arange(len(projects)), "measure": measure, "proposed": proposed}
@@ -97,12 +97,11 @@ def line_candidates(
 
     own_names = measure_names(plan.built)
     tables = [rows(own_names, plan.built, proposes, own_costs, proposes)]
-    for name in names:
+    for name in costs:
         wanted = _would_change(plan, name, method) & ~(proposes & (own_names == name))
         tables.append(rows(name, {name: wanted}, wanted, costs[name], ~proposes))
     table = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-    in_use = "+".join(table["measure"].unique()).split("+")
-    state_effects([name for name in measures.LINE_MEASURES if name in in_use], options)
+    state_effects("+".join(table["measure"].unique()).split("+"))
 
     ice = samples.climate.ice
     sites = plan.input_fields() | samples.labels() | samples.rate_range()
@@ -127,37 +126,32 @@ def _yearly_losses(
 
 def _would_change(plan: LineProjects, name: str, method: Method) -> Flags:
     before = plan.lines
-    after = measures.with_measures(before, plan.design, {name: True}, method)
-    changed = [getattr(before, part) != getattr(after, part) for part in ("grade", "tree_level", "curve", "poles")]
-    return np.any([*changed, after.failure_share < before.failure_share], axis=0) & ~np.isnan(after.poles)
+    after = with_measures(before, plan.design, {name: True}, method)
+    changed = [values != vars(after)[part] for part, values in vars(before).items() if part != "repair_factor"]
+    return np.any([*changed, after.repair_factor < before.repair_factor], axis=0) & ~np.isnan(after.poles)
 
 
 def _costs(
-    projects: Projects, plan: LineProjects, name: str, prices: UnitPrices, dollars: Dollars, method: Method
+    projects: Projects, plan: LineProjects, measure: LineMeasure, prices: UnitPrices, dollars: Dollars, method: Method
 ) -> Costs:
     """A measure's costs from its own columns, or else from a price a mile."""
-    stem = name.replace("-", "_")
-    investment = amounts(projects, dollars, getattr(Proposals, f"{stem}_cost_usd"))
-    upkeep = amounts(projects, dollars, getattr(Proposals, f"{stem}_upkeep_usd"))
+    investment, upkeep = amounts(projects, dollars, measure.cost), amounts(projects, dollars, measure.upkeep)
     miles = plan.length_km / KM_PER_MILE
-    if name == measures.REROUTE:
+    if measure.new_route:
         miles = plan.design.route_poles / poles_along(1.0, plan.lines.urban, method)
 
-    if name == measures.TREE_TRIMMING:
-        if prices.trimming_usd_per_mile_year:
-            upkeep = first_known(upkeep, dollars.costs(projects.frame, miles * prices.trimming_usd_per_mile_year))
+    by_length = np.full(len(projects), np.nan)
+    if (per_mile := measure.per_mile(prices)) is not None:
+        by_length = dollars.costs(projects.frame, miles * per_mile)
+    elif measure.fema_per_mile and np.isnan(investment).any():
+        (price, year), name = measure.fema_per_mile, measure.name
+        text = f"Where no cost is given for {name}, it is FEMA's average, ${price:,.0f} a mile in {year} dollars."
+        journal.assume(f"{name}_cost", text)
+        by_length = miles * price * dollars.factor(year, f"FEMA's cost of {name}")
+    if measure.recurs:
+        upkeep = first_known(upkeep, by_length)
         return first_known(investment, upkeep * 0), upkeep
-    if per_mile := getattr(prices, f"{stem}_usd_per_mile"):
-        return first_known(investment, dollars.costs(projects.frame, miles * per_mile)), upkeep
-    if name == measures.BURIAL and np.isnan(investment).any():
-        return first_known(investment, miles * _usual_burial_price(dollars)), upkeep
-    return investment, upkeep
-
-
-def _usual_burial_price(dollars: Dollars) -> float:
-    price = f"${BURIAL_USD_PER_MILE:,.0f} a mile in {BURIAL_YEAR} dollars"
-    journal.assume("burial_cost", f"Where no cost is given for burial, it is FEMA's average, {price}.")
-    return BURIAL_USD_PER_MILE * dollars.factor(BURIAL_YEAR, "FEMA's cost of burial")
+    return first_known(investment, by_length), upkeep
 
 
 def _proposal_costs(
@@ -169,20 +163,21 @@ def _proposal_costs(
         journal.warn("measure_guessed", text, advice="Give --measure, or a column measure.")
     investment = np.sum([np.where(plan.built[name], cost[0], 0.0) for name, cost in costs.items()], axis=0)
     upkeep = np.nansum([plan.built[name] * cost[1] for name, cost in costs.items()], axis=0)
-    only_trimming = measure_names(plan.built) == measures.TREE_TRIMMING
-    investment = first_known(stated[0], investment, np.where(only_trimming, stated[1] * 0, np.nan))
+    recurring = [name for name in costs if LINE_MEASURES[name].recurs]
+    upkeep_alone = np.isin(measure_names(plan.built), recurring)
+    investment = first_known(stated[0], investment, np.where(upkeep_alone, stated[1] * 0, np.nan))
     upkeep = first_known(stated[1], upkeep)
 
-    trimming, trimming_upkeep = costs[measures.TREE_TRIMMING]
-    trims = plan.built[measures.TREE_TRIMMING]
-    if (once := np.where(trims, (investment > 0) & (upkeep == 0), (trimming > 0) & ~(trimming_upkeep > 0))).any():
-        journal.warn(
-            "trimming_paid_once",
-            f"{projects.listed(once)}: trimming is paid for once but credited for the whole life, though trees grow "
-            "back.",
-            advice="Give its yearly upkeep, or a short --life-years.",
-            severity="major",
-        )
+    for name in recurring:
+        first, yearly = np.where(plan.built[name], (investment, upkeep), costs[name])
+        if (once := (first > 0) & ~(yearly > 0)).any():
+            journal.warn(
+                "trimming_paid_once",
+                f"{projects.listed(once)}: {name} is paid for once but credited for the whole life, though it must be "
+                "done again.",
+                advice="Give its yearly upkeep, or a short --life-years.",
+                severity="major",
+            )
     return investment, upkeep
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal
+from icegis.analysis.mitigation import measures
+from icegis.analysis.mitigation.measures import LINE_MEASURES, DesignColumns, DesignOptions
 from icegis.analysis.mitigation.options import LineOptions
 from icegis.analysis.mitigation.prices import Dollars
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import SETTINGS, LineColumns, Work
 from icegis.io.formats import columns
 from icegis.io.grid.line_attributes import is_buried
-from icegis.models.mitigation import measures
 from icegis.models.mitigation.damage import Flags, Floats, Lines, poles_along, usual_linemen
 from icegis.models.mitigation.measures import Design
 from icegis.models.mitigation.method import CURVES, GRADES, STUDY, Method
@@ -67,9 +69,8 @@ def read_lines(projects: Projects, options: LineOptions, method: Method, dollars
     population = _population(projects, options)
     poles, length_km = _poles_and_length(projects, urban, method)
     built = projects.measures()
-    projects.refuse(
-        built.pop(measures.BACKUP_POWER), Work.measure, "backup power is for facilities. Use `icegis benefit-cost`."
-    )
+    problem = "backup power is for facilities. Use `icegis benefit-cost`."
+    projects.refuse(built.pop(measures.BACKUP_POWER.name), Work.measure, problem)
     lines = Lines(
         poles=poles,
         grade=_choice(projects, LineColumns.grade, options.grade),
@@ -81,28 +82,28 @@ def read_lines(projects: Projects, options: LineOptions, method: Method, dollars
         whole_circuit=columns.flags(frame, LineColumns.whole_circuit, default=options.whole_circuit) | (curve == 0),
         pole_cost_usd=dollars.unit_value(frame, "pole_cost"),
         person_day_usd=dollars.unit_value(frame, "person_day"),
-        failure_share=_overhead_share(projects, built[measures.BURIAL]),
+        failure_share=_overhead_share(projects, built[measures.BURIAL.name]),
         repair_factor=np.ones(len(frame)),
     )
     _state_method(method)
     _warn_of_defaults(projects, options, method)
-    design, unnamed = _design(projects, lines, built, options, method)
-    return LineProjects(lines, design, built, unnamed, length_km)
+    unnamed = _imply_measures(frame, built)
+    return LineProjects(lines, _design(projects, lines, options.design, method), built, unnamed, length_km)
 
 
-def _positions(frame: pd.DataFrame, column: Column) -> Floats:
-    """Where each row's word stands among the column's choices, or its tree level; NaN for a blank."""
+def _values(frame: pd.DataFrame, column: Column, option: Any = None) -> Floats:
+    """A column's numbers, or the positions of its words among its choices. A blank takes the option, or else NaN."""
     if column.choices:
         places = {word: float(place) for place, word in enumerate(column.choices)}
-        return columns.choices(frame, column, allowed=places, default=np.nan).astype(float)
-    levels = columns.numbers(frame, column, default=None)
-    if found := columns.find(frame, column):
-        columns.refuse(frame, levels % 1 > 0, found, "is not one of: 0, 1, 2, 3. Correct it.")
-    return levels
+        return columns.choices(frame, column, allowed=places, default=places.get(option, np.nan)).astype(float)
+    values = columns.numbers(frame, column, default=option)
+    if column in (LineColumns.tree_level, DesignColumns.new_tree_level) and (found := columns.find(frame, column)):
+        columns.refuse(frame, values % 1 > 0, found, "is not one of: 0, 1, 2, 3. Correct it.")
+    return values
 
 
 def _choice(projects: Projects, column: Column, default: str | int) -> Any:
-    places = _positions(projects.frame, column)
+    places = _values(projects.frame, column)
     if (blank := np.isnan(places)).any():
         journal.assume(
             column.name,
@@ -161,9 +162,10 @@ def _warn_of_defaults(projects: Projects, options: LineOptions, method: Method) 
         )
 
 
-def stated_km(frame: pd.DataFrame, km: Column = Work.length_km, miles: Column = Work.length_miles) -> Floats:
+def stated_km(frame: pd.DataFrame) -> Floats:
     """The length in a column of kilometres or of miles; NaN where there is none."""
-    return columns.numbers(frame, km, default=columns.numbers(frame, miles, default=None) * KM_PER_MILE)
+    miles = columns.numbers(frame, Work.length_miles, default=None)
+    return columns.numbers(frame, Work.length_km, default=miles * KM_PER_MILE)
 
 
 def _poles_and_length(projects: Projects, urban: Flags, method: Method) -> tuple[Floats, Floats]:
@@ -200,58 +202,36 @@ def _overhead_share(projects: Projects, is_burial: Flags) -> Floats:
     return np.where(buried, 0.0, 1.0)
 
 
-def _design(
-    projects: Projects, lines: Lines, built: dict[str, Flags], options: LineOptions, method: Method
-) -> tuple[Design, Flags]:
-    """Read the design, and add to `built` the measures that it implies for projects that name none."""
-    frame = projects.frame
-    grade = _positions(frame, LineColumns.new_grade)
-    trees = _positions(frame, LineColumns.new_tree_level)
-    problem = "it is weaker than `grade`. N is the weakest, then C, then B."
-    projects.refuse(grade < lines.grade, LineColumns.new_grade, problem)
-
+def _imply_measures(frame: pd.DataFrame, built: dict[str, Flags]) -> Flags:
+    """Add to `built` the measures that a row's columns imply. Returns the rows with none, which become upgrades."""
     unnamed = ~np.any(list(built.values()), axis=0)
-    built[measures.TREE_TRIMMING] |= unnamed & ~np.isnan(trees)
-    built[measures.UPGRADE] |= unnamed & (np.isnan(trees) | ~np.isnan(grade))
-    unnamed &= np.isnan(trees) & np.isnan(grade)
-
-    usual_grade = np.maximum(lines.grade, GRADES.index(options.new_grade)) if options.new_grade else lines.grade + 1
-    trees = np.where(np.isnan(trees), np.nan if options.new_tree_level is None else options.new_tree_level, trees)
-    new_km = stated_km(frame, LineColumns.new_length_km, LineColumns.new_length_miles)
-    new_poles = poles_along(new_km / KM_PER_MILE, lines.urban, method)
-    design = Design(
-        new_grade=np.where(np.isnan(grade), np.minimum(usual_grade, len(GRADES) - 1), grade).astype(np.intp),
-        trimmed_tree_level=np.minimum(np.nan_to_num(trees), lines.tree_level),
-        route_tree_level=np.where(np.isnan(trees), lines.tree_level, trees),
-        route_poles=columns.numbers(frame, LineColumns.new_poles, default=new_poles),
-        dead_end_share=columns.numbers(frame, LineColumns.dead_end_share, default=options.dead_end_share),
-        burial_share=columns.numbers(frame, LineColumns.burial_share, default=options.burial_share),
-    )
-    return design, unnamed
+    for name, measure in LINE_MEASURES.items():
+        if measure.implied_by:
+            built[name] |= unnamed & ~np.isnan(_values(frame, measure.implied_by))
+    unnamed = ~np.any(list(built.values()), axis=0)
+    built[measures.UPGRADE.name] |= unnamed
+    return unnamed
 
 
-def require_new_routes(projects: Projects, design: Design, rerouted: Flags) -> None:
-    """Refuse a reroute of unknown size."""
+def _design(projects: Projects, lines: Lines, options: DesignOptions, method: Method) -> Design:
+    frame = projects.frame
+    problem = "it is weaker than `grade`. N is the weakest, then C, then B."
+    projects.refuse(_values(frame, DesignColumns.new_grade) < lines.grade, DesignColumns.new_grade, problem)
+    return measures.design(lines, lambda column: _values(frame, column, vars(options).get(column.name)), method)
+
+
+def require_new_routes(projects: Projects, plan: LineProjects, modelled: Flags | bool = True) -> None:
+    """Refuse a new route of unknown size."""
+    rerouted = np.any([plan.built[name] for name, each in LINE_MEASURES.items() if each.new_route], axis=0)
     problem = "a reroute needs the length of the new route. Give it, or its poles in a column new_poles."
-    projects.refuse(rerouted & np.isnan(design.route_poles), "new_length_mi", problem)
+    projects.refuse(rerouted & modelled & np.isnan(plan.design.route_poles), "new_length_mi", problem)
 
 
-def state_effects(used: list[str], options: LineOptions) -> None:
+def state_effects(used: Collection[str]) -> None:
     """Declare what the measures in use are taken to do."""
-    grade = f"grade {options.new_grade}" if options.new_grade else "one grade stronger"
-    effects = {
-        measures.UPGRADE: f"An upgrade builds to `new_grade`, or else {grade}.",
-        measures.TREE_TRIMMING: f"Trimming keeps trees at `new_tree_level`, or else {options.new_tree_level or 0}.",
-        measures.DEAD_ENDS: f"Dead-ends protect `dead_end_share` of a line, or else {options.dead_end_share:.0%}; "
-        "two thirds comes from one project in FEMA's study. Give all the line's poles, not only that share.",
-        measures.BURIAL: f"Burial prevents `burial_share` of the ice damage, or else {options.burial_share:.0%}. That "
-        "is an assumption: FEMA's study says some outages remain, and gives no figure.",
-        measures.REROUTE: f"A new route gets the old route's ice, and `new_grade` or else {grade}.",
-        measures.SECOND_FEED: "A second feed brings power back on the redundant curve and prevents no damage. That "
-        "is an assumption: FEMA's study leaves its effect to each project.",
-    }
-    for name in used:
-        journal.assume(name.replace("-", "_"), effects[name])
+    for name, measure in LINE_MEASURES.items():
+        if name in used:
+            journal.assume(name.replace("-", "_"), measure.assumption)
 
 
 def _state_method(method: Method) -> None:

@@ -55,7 +55,7 @@ def losses_avoided(
     investment = dollars.costs(projects.frame, projects.costs())
     completed = projects.completed()
     actual = _read_actual(projects, plan.lines, dollars)
-    without, with_project = _both_cases(projects, plan, actual, options, method)
+    without, with_project = _both_cases(projects, plan, actual, method)
 
     def follow(storm: StormIce) -> tuple[Any, Fields]:
         status = storm.status(storm.peak() > 0, completed)
@@ -139,11 +139,9 @@ def _read_actual(projects: Projects, lines: Lines, dollars: Dollars) -> _Actual:
     return _Actual(physical, hours / HOURS_PER_DAY * lines.population * lines.person_day_usd)
 
 
-def _both_cases(
-    projects: Projects, plan: LineProjects, actual: _Actual, options: LineOptions, method: Method
-) -> tuple[Lines, Lines]:
+def _both_cases(projects: Projects, plan: LineProjects, actual: _Actual, method: Method) -> tuple[Lines, Lines]:
     modelled = ~actual.complete
-    require_new_routes(projects, plan.design, plan.built[measures.REROUTE] & modelled)
+    require_new_routes(projects, plan, modelled)
     if (guessed := plan.unnamed & modelled).any():
         journal.warn(
             "measure_guessed",
@@ -153,7 +151,7 @@ def _both_cases(
         )
     # As in the study, dead-ends earn no credit for the share of the line that they leave unprotected.
     partial = actual.complete & (measure_names(plan.built) == measures.DEAD_ENDS)
-    state_effects([name for name, built in plan.built.items() if (built & (modelled | partial)).any()], options)
+    state_effects([name for name, built in plan.built.items() if (built & (modelled | partial)).any()])
     counted = plan.lines.poles * np.where(partial, plan.design.dead_end_share, 1.0)
     return replace(plan.lines, poles=counted), measures.with_measures(plan.lines, plan.design, plan.built, method)
 

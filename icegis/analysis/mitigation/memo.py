@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal
+from icegis.analysis.mitigation.measures import TITLES
 from icegis.analysis.mitigation.memo_values import about, values_and_sources
 from icegis.analysis.mitigation.one_project import Appraisal
-from icegis.analysis.mitigation.options import MEASURE_WORDS
 from icegis.analysis.mitigation.prices import usd
 from icegis.caveats import Caveat, in_order
 from icegis.io.formats.document import Document
@@ -60,7 +60,7 @@ def memo(appraisal: Appraisal, caveats: Sequence[Caveat]) -> Document:
 def _scope(appraisal: Appraisal) -> str:
     form = appraisal.form
     upkeep = f" and {usd(form.upkeep_usd)} a year" if form.upkeep_usd else ""
-    sentences = [f"{MEASURE_WORDS[form.measure]}, for {usd(form.cost_usd)}{upkeep}."]
+    sentences = [f"{TITLES[form.measure]}, for {usd(form.cost_usd)}{upkeep}."]
     if form.is_line:
         miles = number(appraisal.row["length_km"] / KM_PER_MILE)
         sentences.append(f"The {miles}-mile line serves {form.population:,.0f} people.")

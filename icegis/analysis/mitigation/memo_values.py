@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from icegis.analysis.facilities.facility import OUTAGE_SOURCE
 from icegis.analysis.mitigation import options
+from icegis.analysis.mitigation.lines import LineProjects
+from icegis.analysis.mitigation.measures import LINE_MEASURES
 from icegis.analysis.mitigation.one_project import Appraisal
 from icegis.analysis.mitigation.prices import STUDY_VALUES, Standard, usd
 from icegis.io import consumer_prices
 from icegis.io.files import sources
 from icegis.models import outages
-from icegis.models.mitigation import measures
 from icegis.models.mitigation.dollars import STUDY_SOURCE
 from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 from icegis.models.mitigation.method import STUDY
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE, how_often, in_a_sentence, number
+from icegis.wording import ICE, how_often, number
 
 Line = tuple[str, str, str]
 """An input, its value and its source."""
@@ -39,7 +40,7 @@ def values_and_sources(appraisal: Appraisal) -> list[Line]:
     lines = [("Cost", f"{usd(form.cost_usd)} in {row['dollar_year']} dollars{upkeep}", cost_source)]
     if form.population:
         lines.append(("People served", f"{form.population:,.0f}", GIVEN))
-    lines += _of_a_line(appraisal) if form.is_line else _of_a_facility(appraisal)
+    lines += _of_a_line(appraisal, appraisal.plan) if appraisal.plan else _of_a_facility(appraisal)
     return [
         *lines,
         ("Life", f"{appraisal.life_years:g} years", GIVEN if form.life_years else _FEMA_USUAL),
@@ -78,7 +79,7 @@ def _climate_source(appraisal: Appraisal) -> str:
     return source + ("; the storm rate is the applicant's" if hazard.storm_rate is not None else "")
 
 
-def _of_a_line(appraisal: Appraisal) -> list[Line]:
+def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
     form, row, method = appraisal.form, appraisal.row, appraisal.terms.method
     per_mile = method.urban_poles_per_mile if row["setting"] == "urban" else method.rural_poles_per_mile
     size_source = (
@@ -89,6 +90,8 @@ def _of_a_line(appraisal: Appraisal) -> list[Line]:
         storms += f", with a mean of {ICE.text(row['storm_mean_mm'])} of radial ice"
     person_day = row["usd_per_person_day"], form.person_day_usd, form.person_day_year, Standard.of_service("electric")
     pole = row["usd_per_pole"], form.pole_cost_usd, form.pole_cost_year, STUDY_VALUES["pole_cost"]
+    measure = LINE_MEASURES[form.measure]
+    is_designed = any(name in form.given for name in measure.inputs[:1])
     return [
         ("Line", f"{number(row['length_km'] / KM_PER_MILE)} miles, {number(row['poles'])} poles", size_source),
         ("Grade today", row["grade"], _source(form.grade, f"{ASSUMED}: the weakest, usual on older lines")),
@@ -104,7 +107,7 @@ def _of_a_line(appraisal: Appraisal) -> list[Line]:
                 "The loss then hardly depends on how many people there are",
             ),
         ),
-        ("The project", *_design(appraisal)),
+        ("The project", measure.effect(plan.design), GIVEN if is_designed else measure.basis),
         ("Ice storms", storms, _climate_source(appraisal)),
         (
             "Damage and repair",
@@ -114,29 +117,6 @@ def _of_a_line(appraisal: Appraisal) -> list[Line]:
         ("A failed pole", *_dollar_value(*pole)),
         ("A person-day out", *_dollar_value(*person_day)),
     ]
-
-
-def _design(appraisal: Appraisal) -> tuple[str, str]:
-    """What a measure on a line is taken to do, and the source of that."""
-    form, row, usual = appraisal.form, appraisal.row, appraisal.terms.lines
-    trees = in_a_sentence(options.TREE_LEVEL.choices[row["with_tree_level"]])
-    dead_ends = usual.dead_end_share if form.dead_end_share is None else form.dead_end_share
-    burial = usual.burial_share if form.burial_share is None else form.burial_share
-    stronger = f"{ASSUMED}: one grade stronger"
-    return {
-        measures.UPGRADE: (f"Rebuilds to grade {row['with_grade']}", _source(form.new_grade, stronger)),
-        measures.TREE_TRIMMING: (f"Trees after trimming: {trees}", _source(form.new_tree_level)),
-        measures.DEAD_ENDS: (
-            f"Prevents {dead_ends:.0%} of the failures",
-            _source(form.dead_end_share, "One project in FEMA's 2008 study"),
-        ),
-        measures.BURIAL: (f"Prevents {burial:.0%} of the ice damage", _source(form.burial_share)),
-        measures.REROUTE: (
-            f"{number(form.new_length_mi or 0)} new miles of grade {row['with_grade']}; trees: {trees}",
-            _source(form.new_grade, f"{GIVEN}; the grade assumed"),
-        ),
-        measures.SECOND_FEED: ("Brings power back sooner; prevents no damage", ASSUMED),
-    }[form.measure]
 
 
 def _of_a_facility(appraisal: Appraisal) -> list[Line]:

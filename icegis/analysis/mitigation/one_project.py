@@ -13,8 +13,8 @@ from icegis import journal
 from icegis.analysis.mitigation.appraisal import Terms, appraise_projects
 from icegis.analysis.mitigation.appraisal_options import Finance, Uncertainty
 from icegis.analysis.mitigation.form import ProjectForm
-from icegis.analysis.mitigation.lines import read_lines
-from icegis.analysis.mitigation.options import MEASURE_WORDS
+from icegis.analysis.mitigation.lines import LineProjects, read_lines
+from icegis.analysis.mitigation.measures import TITLES
 from icegis.analysis.mitigation.prices import Dollars
 from icegis.analysis.mitigation.project_climate import sample_climate
 from icegis.analysis.mitigation.projects import Projects
@@ -26,7 +26,7 @@ from icegis.io.places.points import Place, read_place
 from icegis.models import outages
 from icegis.models.mitigation.damage import Floats, uniform_damage
 from icegis.models.mitigation.expectation import LIFE_YEARS, annuity_factor
-from icegis.models.mitigation.measures import TREE_TRIMMING, with_measures
+from icegis.models.mitigation.measures import with_measures
 from icegis.models.mitigation.method import MAX_TREE_LEVEL, Method
 from icegis.wording import how_often, number
 
@@ -48,6 +48,7 @@ class Appraisal:
         place: Where the project is.
         terms: The constants and options used.
         projects: The one-row table.
+        plan: The line and its design, if the project is on one.
         fields: Our fields for that row.
         intervals: The losses by recurrence interval.
         what_ifs: The ratio with one input changed at a time.
@@ -57,6 +58,7 @@ class Appraisal:
     place: Place
     terms: Terms
     projects: Projects
+    plan: LineProjects | None
     fields: pd.DataFrame
     intervals: pd.DataFrame
     what_ifs: pd.DataFrame
@@ -79,7 +81,7 @@ def _row(projects: Projects, fields: pd.DataFrame) -> pd.Series:
 def appraise_one(form: ProjectForm, climate: HazardOptions, uncertainty: Uncertainty, method: Method) -> Appraisal:
     """Run `benefit-cost` on the form's project."""
     place = read_place(form.at)
-    cells: dict[str, Any] = {"name": form.name or MEASURE_WORDS[form.measure], "place": place.description}
+    cells: dict[str, Any] = {"name": form.name or TITLES[form.measure], "place": place.description}
     cells |= form.cells() | {"lon": place.lon, "lat": place.lat}
     finance = Finance(discount_percent=form.discount_percent)
     terms = Terms(climate, "current", finance, uncertainty=uncertainty, method=method, alternatives=False)
@@ -87,23 +89,26 @@ def appraise_one(form: ProjectForm, climate: HazardOptions, uncertainty: Uncerta
     layers = appraise_projects(projects, terms)
     row = _row(projects, layers["projects"])
     with journal.muted():
-        intervals = _line_intervals(projects, terms) if form.is_line else _facility_intervals(form, row)
+        plan = _plan(projects, terms) if form.is_line else None
+        intervals = _line_intervals(projects, plan, terms) if plan else _facility_intervals(form, row)
         what_ifs = _what_ifs(form, cells, row, layers["sensitivity"], terms)
     _warn_of_decisive_defaults(what_ifs, row["bcr"])
     if form.is_line and form.linemen is None:
         _warn_of_assumed_crews(row)
     what_ifs = what_ifs.drop(columns="field")
     intervals = intervals[intervals["outage_days"] + intervals["damage_usd"] > 0].head(INTERVAL_ROWS)
-    return Appraisal(form, place, terms, projects, layers["projects"], intervals.reset_index(drop=True), what_ifs)
+    return Appraisal(form, place, terms, projects, plan, layers["projects"], intervals.reset_index(drop=True), what_ifs)
 
 
 def _table(rows: list[dict[str, Any]]) -> Projects:
     return Projects.read(columns.from_source(pd.DataFrame(rows), "The project"), Proposals)
 
 
-def _line_intervals(projects: Projects, terms: Terms) -> pd.DataFrame:
-    dollars = Dollars.settle(projects.frame, terms.dollars, current=True)
-    plan = read_lines(projects, terms.lines, terms.method, dollars)
+def _plan(projects: Projects, terms: Terms) -> LineProjects:
+    return read_lines(projects, terms.lines, terms.method, Dollars.settle(projects.frame, terms.dollars, current=True))
+
+
+def _line_intervals(projects: Projects, plan: LineProjects, terms: Terms) -> pd.DataFrame:
     climate = sample_climate(projects, terms.climate, for_lines=True).climate
     comes = RECURRENCE_YEARS * climate.storms_per_year >= 1
     ice_mm = np.where(comes, climate.return_level(RECURRENCE_YEARS), 0.0)
@@ -158,10 +163,10 @@ def _trials(form: ProjectForm, row: pd.Series) -> list[_Trial]:
         counts = (row["linemen"] * 2, np.ceil(row["linemen"] / 2))
         crews = {number(count): count for count in counts if count != row["linemen"]}
         trials.append(_Trial("Linemen", "linemen", number(row["linemen"]), crews))
-        if form.tree_level is None and form.measure != TREE_TRIMMING:
+        if form.tree_level is None:
             cases = {"1 to 4 spans a mile": 1, "11 to 20 spans a mile": MAX_TREE_LEVEL}
             trials.append(_Trial("Trees near the line", "tree_level", "none", cases))
-        if form.grade is None and form.new_grade not in ("N", "C"):
+        if form.grade is None and form.design.new_grade not in ("N", "C"):
             trials.append(_Trial("Grade today", "grade", "N", {"C": "C"}))
         if form.restoration is None:
             trials.append(_Trial("Kind of line", "restoration", "transmission", {"distribution": "non-redundant"}))

@@ -1,29 +1,17 @@
 """Options that the mitigation tools share. A project's own column of the same name comes before the option."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
+from icegis.analysis.mitigation.measures import DesignOptions, Grade
 from icegis.analysis.mitigation.tables import FIRST_YEAR, LAST_YEAR
 from icegis.kinds import ADVANCED, Files, Hazard, Label, Range, TextOrFile
 from icegis.models.mitigation import ranking
-from icegis.models.mitigation.measures import DEAD_END_SHARE
 
 YEARS = Range(FIRST_YEAR, LAST_YEAR)
-LineMeasure = Literal["upgrade", "tree-trimming", "dead-ends", "burial", "reroute", "second-feed"]
-Measure = Literal[LineMeasure, "backup-power"]
-Grade = Literal["N", "C", "B"]
 Setting = Literal["rural", "urban"]
 Restoration = Literal["all-or-nothing", "non-redundant", "redundant"]
 
-LINE_MEASURE_WORDS = {
-    "upgrade": "Rebuild the line to a stronger grade",
-    "tree-trimming": "Trim trees along the line",
-    "dead-ends": "Add dead-end structures",
-    "burial": "Bury the line",
-    "reroute": "Move the line to a new route",
-    "second-feed": "Add a second feed",
-}
-MEASURE_WORDS = LINE_MEASURE_WORDS | {"backup-power": "Add backup power at a facility"}
 GRADE = Label(
     "Construction grade without the project",
     {"N": "N: the weakest, usual on older lines", "C": "C: stronger", "B": "B: the strongest"},
@@ -44,6 +32,11 @@ RESTORATION = Label(
 COST_YEAR = Label("Year of the dollars in your costs")
 
 
+def flag(name: str) -> str:
+    """An option's name as messages write it."""
+    return "--" + name.replace("_", "-")
+
+
 @dataclass(frozen=True)
 class LineOptions:
     """The line without the project, and what a project changes.
@@ -59,10 +52,6 @@ class LineOptions:
         linemen: The utility's own linemen. By default they follow from the population.
         whole_circuit: Take it that any damage cuts off everyone on a distribution circuit, in place of the service
             ratio. That always holds for all-or-nothing restoration.
-        new_grade: The grade after an upgrade or on a new route. By default it is one grade stronger.
-        new_tree_level: The tree level after trimming (by default 0) or on a new route (by default unchanged).
-        dead_end_share: The share of a line that dead-end structures protect.
-        burial_share: The share of ice damage that burying a line prevents.
     """
 
     grade: Annotated[Grade, GRADE] = "N"
@@ -72,10 +61,7 @@ class LineOptions:
     population: Annotated[float | None, Range(0), ADVANCED] = None
     linemen: Annotated[float | None, Range(0, exclusive=True), ADVANCED] = None
     whole_circuit: Annotated[bool, ADVANCED] = False
-    new_grade: Annotated[Grade | None, ADVANCED] = None
-    new_tree_level: Annotated[int | None, Range(0, 3), ADVANCED] = None
-    dead_end_share: Annotated[float, Range(0, 1), ADVANCED] = DEAD_END_SHARE
-    burial_share: Annotated[float, Range(0, 1), ADVANCED] = 1.0
+    design: Annotated[DesignOptions, ADVANCED] = field(default_factory=DesignOptions)
 
 
 @dataclass(frozen=True)

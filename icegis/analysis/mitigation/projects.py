@@ -16,26 +16,17 @@ from numpy.typing import NDArray
 from icegis import journal
 from icegis.analysis.exposure.pieces import LINE, Assets
 from icegis.analysis.mitigation import derived
-from icegis.analysis.mitigation.tables import ALL_MEASURES, InAStorm, LineColumns, Named, Work
+from icegis.analysis.mitigation.measures import MEASURES
+from icegis.analysis.mitigation.tables import InAStorm, LineColumns, Named, Work
 from icegis.errors import InputError, LimitError
 from icegis.io import catalog
 from icegis.io.formats import columns, numerals, vectors
-from icegis.models.mitigation import measures
 from icegis.models.mitigation.damage import Flags, Floats
 from icegis.schema import Column, Table
 
 MAX_PROJECTS = 1_000_000
 
-_OTHER_SPELLINGS = {
-    measures.UPGRADE: ("higher grade", "strengthening", "hardening"),
-    measures.TREE_TRIMMING: ("trimming", "trees"),
-    measures.DEAD_ENDS: ("dead-end", "dead-end structures"),
-    measures.BURIAL: ("bury", "underground", "undergrounding", "underground conversion"),
-    measures.REROUTE: ("rerouting", "relocation"),
-    measures.SECOND_FEED: ("redundancy",),
-    measures.BACKUP_POWER: ("backup", "generator"),
-}
-_MEASURE_OF = {columns.key(word): name for name, others in _OTHER_SPELLINGS.items() for word in (name, *others)}
+_MEASURE_OF = {columns.key(word): name for name, each in MEASURES.items() for word in (name, *each.also)}
 _YEAR_OR_MONTH = re.compile(r"(\d{4})(?:[-/](\d{1,2}))?")
 
 
@@ -148,14 +139,14 @@ class Projects:
 
     def measures(self, *preferred: Column) -> dict[str, Flags]:
         """Which projects name each measure. Several in one cell are joined by `+`, a comma or `and`."""
-        built = {name: np.zeros(len(self), bool) for name in ALL_MEASURES}
+        built = {name: np.zeros(len(self), bool) for name in MEASURES}
         column = columns.find(self.frame, *preferred, Work.measure) or Work.measure.name
         codes, distinct = pd.factorize(columns.texts(self.frame, column, default=""))
         for code, text in enumerate(distinct):
             text = (self.default_measure or "") if text.lower() in ("", *numerals.BLANKS) else text
             for word in filter(None, map(columns.key, re.split(r"[+,;&]|\band\b", text, flags=re.I))):
                 if word not in _MEASURE_OF:
-                    problem = f"is not one of: {', '.join(ALL_MEASURES)}. Correct it; join several with +."
+                    problem = f"is not one of: {', '.join(MEASURES)}. Correct it; join several with +."
                     columns.refuse(self.frame, codes == code, column, problem)
                 built[_MEASURE_OF[word]] |= codes == code
         return built

@@ -1,17 +1,14 @@
 """The tables of projects that the mitigation tools read."""
 
-from dataclasses import replace
-
 from icegis.analysis.facilities.tables import Facilities
+from icegis.analysis.mitigation.measures import MEASURES, CostColumns, DesignColumns
 from icegis.io.grid.line_table import LineAttributes
-from icegis.models.mitigation import measures
 from icegis.models.mitigation.dollars import SERVICE_DAY_USD
 from icegis.models.mitigation.method import CURVES, GRADES, MAX_TREE_LEVEL
 from icegis.schema import Column, Table
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 SETTINGS = ("rural", "urban")
-ALL_MEASURES = (*measures.LINE_MEASURES, measures.BACKUP_POWER)
 ALTERNATIVES = {
     "no-action": "No action",
     "replacement": "Replacement: rebuild the utility where it stands",
@@ -37,12 +34,12 @@ class Named(Table):
 class Work(Table):
     """What is built, and on how much line."""
 
-    measure = Column("What is built. Join several with +.", "text", also=("measures",), choices=ALL_MEASURES)
+    measure = Column("What is built. Join several with +.", "text", also=("measures",), choices=tuple(MEASURES))
     length_km = Column("Length of the line. Needed unless you give poles or draw the route.", minimum=0)
     length_miles = Column("The same in miles.", also=("miles",), minimum=0)
 
 
-class LineColumns(Work, Named):
+class LineColumns(DesignColumns, Work, Named):
     """A power line, its project and its dollars."""
 
     population = Column(
@@ -74,13 +71,6 @@ class LineColumns(Work, Named):
     whole_circuit = Column("Whether any damage cuts off everyone on a distribution circuit.", "flag")
     buried, placement, power = LineAttributes.buried, LineAttributes.placement, LineAttributes.power
     linemen = Column("The utility's own linemen. If blank, 1.5 for each 1,000 people, rounded up.", minimum=0)
-    new_grade = Column("The grade after an upgrade or reroute. If blank, one stronger.", "choice", choices=GRADES)
-    new_tree_level = replace(tree_level, help="Tree level after trimming (if blank, 0) or on a new route.")
-    new_length_km = Column("Length of the new route. Needed for a reroute.", minimum=0)
-    new_length_miles = Column("The same in miles.", also=("new_miles",), minimum=0)
-    new_poles = Column("Poles on the new route, in place of its length.", minimum=0)
-    dead_end_share = Column("The share of the line that dead-ends protect.", minimum=0, maximum=1)
-    burial_share = Column("The share of ice damage that burial prevents.", minimum=0, maximum=1)
     pole_cost_usd = Column("Cost of all the repairs that go with one failed pole.", minimum=0)
     pole_cost_year = _year("The year of those dollars.")
     person_day_usd = Column("Cost of one person's day without the service.", minimum=0)
@@ -114,15 +104,7 @@ class FinishedProjects(InAStorm, LineColumns):
     damage_year = _year("The year of the dollars in actual_damage_usd.")
 
 
-def _cost(measure: str) -> Column:
-    return Column(f"Cost of {measure}, to compare it with other measures.", minimum=0)
-
-
-def _upkeep(measure: str) -> Column:
-    return Column(f"Yearly upkeep of {measure}.", minimum=0)
-
-
-class Proposals(LineColumns, Facilities):
+class Proposals(LineColumns, CostColumns, Facilities):
     """Proposed projects, one a row: power lines, or facilities that would get backup power."""
 
     state = Column("For a project with no other location: its state.", "text")
@@ -134,13 +116,6 @@ class Proposals(LineColumns, Facilities):
         "choice",
         choices=tuple(SERVICE_DAY_USD),
     )
-    upgrade_cost_usd, upgrade_upkeep_usd = _cost("an upgrade"), _upkeep("an upgrade")
-    tree_trimming_cost_usd, tree_trimming_upkeep_usd = _cost("the first trimming"), _upkeep("trimming")
-    dead_ends_cost_usd, dead_ends_upkeep_usd = _cost("dead-ends"), _upkeep("dead-ends")
-    burial_cost_usd, burial_upkeep_usd = _cost("burial"), _upkeep("a buried line")
-    reroute_cost_usd, reroute_upkeep_usd = _cost("a new route"), _upkeep("a new route")
-    second_feed_cost_usd, second_feed_upkeep_usd = _cost("a second feed"), _upkeep("a second feed")
-    backup_power_cost_usd = _cost("backup power")
 
 
 class Contenders(InAStorm):
