@@ -68,7 +68,7 @@ def test_it_agrees_with_benefit_cost_in_the_built_in_climate(form):
 
 def test_a_lines_intervals_follow_the_study_at_each_return_level():
     regions = pd.DataFrame({"state": ["OK"], "mean_in": [0.5], "p75_in": [0.8], "storms_per_year": [0.3]})
-    study = {"cost_year": 2007, "person_day_usd": 220}
+    study = {"cost_year": 2007, "person_day_usd": 220, "restoration": "all-or-nothing"}
     table = icegis.appraise(**LINE | study, regions=regions).layers["intervals"]
     assert table["recurrence_years"].tolist() == [5, 10, 25, 50, 100, 250, 500]
     ice_in = stats.norm.isf(1 / (0.3 * table["recurrence_years"]), 0.5, 0.3 / 0.67449)

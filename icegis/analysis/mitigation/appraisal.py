@@ -77,15 +77,20 @@ def _is_current(projects: Projects, terms: Terms) -> bool:
     """Whether losses take today's values. Unless the user chooses, the paper's climate keeps the published ones."""
     if terms.valuation is not None:
         return terms.valuation == "current"
-    all_own = terms.climate.climate is None and read_own(projects.frame).notna().any(axis=1).all()
-    if not (terms.climate.is_paper or all_own):
+    climate = terms.climate
+    all_own = climate.climate is None and read_own(projects.frame).notna().any(axis=1).all()
+    if not (climate.is_paper or all_own):
         return True
-    journal.assume(
+    advice = "To change the climate alone, add --valuation current."
+    if climate.climate is None and not climate.paper_only:
+        advice = f"To change only the storm rate or ice that you gave, add --climate observed. {advice}"
+    journal.warn(
         "published_valuation",
-        "With the paper's climate, losses are valued as published: a person-day at FEMA's 2001 value, which is about "
-        "half as much again as its present one, and a facility's outages by the RAMCAP paper.",
-        advice="For a new project give --valuation current.",
-        severity="caution",
+        "The valuation changed with the climate, to that of the published studies: a person-day is worth about half as "
+        "much again as FEMA's present value, a line is restored as in transmission, and a facility's outages are the "
+        "RAMCAP paper's. The ratio can differ severalfold from a new project's.",
+        advice=advice,
+        severity="major",
     )
     return False
 

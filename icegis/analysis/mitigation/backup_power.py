@@ -13,7 +13,7 @@ from icegis.analysis.facilities.options import FacilityOptions
 from icegis.analysis.mitigation.appraisal_options import BackupOptions
 from icegis.analysis.mitigation.candidates import Candidates, amounts, first_known
 from icegis.analysis.mitigation.measures import BACKUP_POWER
-from icegis.analysis.mitigation.prices import Dollars, Standard
+from icegis.analysis.mitigation.prices import PERSON_DAY, Dollars, Standard
 from icegis.analysis.mitigation.project_climate import sample_climate
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import Proposals
@@ -83,7 +83,7 @@ def backup_candidates(
     days_now = facility.backup_days
     cost = first_known(dollars.costs(frame, projects.costs()), amounts(projects, dollars, BACKUP_POWER.cost))
     planned = _planned_days(projects, backup, days_now, ~np.isnan(cost), dollars.current)
-    day_price = dollars.costs(frame, np.full(len(frame), backup.backup_usd_per_day or np.nan))
+    day_price = dollars.costs(frame, np.full(len(frame), backup.backup_usd_per_day, dtype=float))
     upkeep = np.nan_to_num(amounts(projects, dollars, Proposals.upkeep_usd))
 
     samples = sample_climate(projects, hazard, for_lines=False)
@@ -140,7 +140,7 @@ def _facilities(
 
 def _person_day(projects: Projects, backup: BackupOptions, dollars: Dollars, serves_people: Flags) -> Floats:
     """A row's own value, else FEMA's for its service, else those of the options. There is no default service."""
-    own = dollars.own_value(projects.frame, "person_day")
+    own = dollars.own_value(projects.frame, PERSON_DAY)
     in_row = ~np.isnan(columns.numbers(projects.frame, Proposals.person_day_usd, default=None))
     services = columns.choices(projects.frame, Proposals.service, default=None)
     services = np.where(pd.isna(services) & np.isnan(own), backup.service, services)  # type: ignore[arg-type]
@@ -168,10 +168,9 @@ def _ask_for_values(projects: Projects, unvalued: Flags, people_left_out: Flags,
 
 def _planned_days(projects: Projects, backup: BackupOptions, days_now: Floats, priced: Flags, current: bool) -> Floats:
     column = Proposals.new_backup_days
+    problem = "it is below backup_days. Give the days in all after the project, not the days added."
+    projects.refuse(columns.numbers(projects.frame, column, default=None) < days_now, column, problem)
     planned = columns.numbers(projects.frame, column, default=backup.new_backup_days)
-    if columns.find(projects.frame, column):
-        problem = "it is below backup_days. Give the days in all after the project, not the days added."
-        projects.refuse((planned < days_now) & (planned != backup.new_backup_days), column, problem)
     if (unstated := np.isnan(planned) & priced).any():
         problem = "there is a cost but no word of what it buys. Give the days of backup power in all after the project."
         projects.refuse(unstated & (not current), column, problem)

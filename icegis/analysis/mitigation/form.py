@@ -10,7 +10,6 @@ from icegis.analysis.mitigation.options import YEARS, Restoration, Setting, flag
 from icegis.errors import InputError
 from icegis.io import consumer_prices
 from icegis.kinds import ADVANCED, Label, Place, Range
-from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 
 _ABOVE_ZERO = Range(0, exclusive=True)
 _OF_LINES = ("length_mi", "linemen", "poles", "grade", "setting", "tree_level", "restoration")
@@ -42,7 +41,7 @@ class ProjectForm:
             last 50 years by default.
         name: A title for the memo.
         upkeep_usd: Added cost each year.
-        discount_percent: The yearly discount rate, net of inflation.
+        discount_percent: The yearly discount rate, net of inflation. By default 7.
         person_day_usd: Your own cost of one person's day without the service.
         person_day_year: The year of those dollars. By default it is the cost year.
         poles: The line's poles. By default 18 a mile, or 36 in towns.
@@ -50,7 +49,8 @@ class ProjectForm:
         setting: Rural, the default, or urban.
         tree_level: Its spans a mile within 10 ft of trees: 0 for none, the default; 1 for 1 to 4; 2 for 5 to 10; 3 for
             11 to 20.
-        restoration: How power comes back. By default to everyone at the end, as on a transmission line.
+        restoration: How power comes back. By default step by step, as on a distribution circuit with one feed; on a
+            line of grade B, to everyone at the end, as in transmission.
         new_length_mi: The miles of a new route.
         pole_cost_usd: Your own cost of all the repairs that go with one failed pole.
         pole_cost_year: The year of those dollars. By default it is the cost year.
@@ -71,7 +71,7 @@ class ProjectForm:
     life_years: Annotated[float | None, Range(1, 200), LIFE] = None
     name: Annotated[str | None, Label("Name of the project"), ADVANCED] = None
     upkeep_usd: Annotated[float | None, Range(0), Label("Upkeep each year"), ADVANCED] = None
-    discount_percent: Annotated[float, Range(0, 100), DISCOUNT, ADVANCED] = DISCOUNT_PERCENT
+    discount_percent: Annotated[float | None, Range(0, 100), DISCOUNT, ADVANCED] = None
     person_day_usd: Annotated[float | None, Range(0), Label("Your own value of a person-day"), ADVANCED] = None
     person_day_year: Annotated[int | None, YEARS, ADVANCED] = None
     poles: Annotated[float | None, _ABOVE_ZERO, ADVANCED] = None

@@ -18,19 +18,22 @@ from icegis.analysis.mitigation.project_climate import Samples, sample_climate
 from icegis.analysis.mitigation.projects import Projects, measure_names
 from icegis.analysis.mitigation.tables import Proposals
 from icegis.io.climate.options import HazardOptions
+from icegis.models import outages
 from icegis.models.mitigation.damage import Flags, Floats, Indices, Lines, poles_along
 from icegis.models.mitigation.expectation import storm_loss
 from icegis.models.mitigation.measures import with_measures
 from icegis.models.mitigation.method import GRADES, Method
 from icegis.models.storm_statistics import Thickness
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE
+from icegis.wording import ICE, number
 
 Costs = tuple[Floats, Floats]
 """Investment and yearly upkeep for each project."""
 
 OFTEN_ABOVE_TABLE = 0.01
 """A climate in which this share of the storms passes the failure table's last row earns a warning."""
+FAR_ABOVE_COUNTY = 2.0
+"""A line that causes this many times the outage of the whole grid around it earns a warning."""
 _LIKE_ICE_DECIMALS = 2
 
 
@@ -109,6 +112,7 @@ def line_candidates(
     sites |= {"storm_mean_mm": samples.mean(ice.mean_mm), "storm_p75_mm": samples.mean(ice.quantile(0.75))}
     sites |= {"usd_per_pole": plan.lines.pole_cost_usd, "usd_per_person_day": plan.lines.person_day_usd}
     sites |= {"annual_physical_usd": physical[0], "annual_function_usd": function[0]}
+    sites |= _outage_hours(projects, plan.lines, function[0], samples)
     return Candidates(pd.DataFrame(sites | {"annual_loss_usd": physical[0] + function[0]}), table)
 
 
@@ -122,6 +126,25 @@ def _yearly_losses(
     known = np.where(storms.known, 1.0, np.nan)
     physical, function = (np.array([np.bincount(row, rate * each, len(lines)) for each in loss]) for loss in per_storm)
     return physical * known, function * known
+
+
+def _outage_hours(projects: Projects, lines: Lines, function_usd: Floats, samples: Samples) -> dict[str, Floats]:
+    """The yearly hours out that a line's loss implies for each person, and those that `profile` gives its area."""
+    day_usd = lines.population * lines.person_day_usd
+    hours = function_usd / np.where(day_usd > 0, day_usd, np.nan) * outages.HOURS_PER_DAY
+    county = outages.outage_hours(samples.mean(samples.climate.levels.sum(axis=1)))
+    if (far_above := (hours > FAR_ABOVE_COUNTY * county) & (county > 0)).any():
+        worst = np.argmax(np.where(far_above, hours / np.where(far_above, county, 1), 0))
+        journal.warn(
+            "outage_above_county",
+            f"{projects.listed(far_above)}: the model has this line alone cut off each person it serves for "
+            f"{'up to ' * int(far_above.sum() > 1)}{hours[worst] / county[worst]:.1f} times as long as the whole grid "
+            f"does the county's average customer: {number(hours[worst], 2)} hours a year from ice, against "
+            f"{number(county[worst], 2)}. A reviewer will want the line's own outages as evidence.",
+            advice="Check --linemen, --restoration and --tree-level, or give past outages as --outages.",
+            severity="major",
+        )
+    return {"annual_outage_h": hours, "county_outage_h": county}
 
 
 def _would_change(plan: LineProjects, name: str, method: Method) -> Flags:

@@ -12,13 +12,13 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.mitigation import measures
 from icegis.analysis.mitigation.measures import LINE_MEASURES, DesignColumns, DesignOptions
-from icegis.analysis.mitigation.options import LineOptions
-from icegis.analysis.mitigation.prices import Dollars
+from icegis.analysis.mitigation.options import LineOptions, flag
+from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Dollars
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import SETTINGS, LineColumns, Work
 from icegis.io.formats import columns
-from icegis.io.grid.line_attributes import is_buried
-from icegis.models.mitigation.damage import Flags, Floats, Lines, poles_along, usual_linemen
+from icegis.io.grid.line_attributes import is_buried, voltage_kv
+from icegis.models.mitigation.damage import Flags, Floats, Indices, Lines, poles_along, usual_linemen
 from icegis.models.mitigation.measures import Design
 from icegis.models.mitigation.method import CURVES, GRADES, STUDY, Method
 from icegis.schema import Column
@@ -26,6 +26,9 @@ from icegis.units import KM_PER_MILE
 
 LENGTH_MISMATCH = 1.25
 """A stated length that is this many times the drawn one, or the other way round, earns a warning."""
+HIGHEST_DISTRIBUTION_KV = 35.0
+"""Our line between distribution and transmission, just above the usual 34.5 kV."""
+_AT_THE_END, _ONE_FEED = CURVES.index("all-or-nothing"), CURVES.index("non-redundant")
 
 
 @dataclass(frozen=True)
@@ -64,29 +67,31 @@ class LineProjects:
 def read_lines(projects: Projects, options: LineOptions, method: Method, dollars: Dollars) -> LineProjects:
     """Read and check every column that describes the lines."""
     frame = projects.frame
-    urban = _choice(projects, LineColumns.setting, options.setting) == SETTINGS.index("urban")
-    curve = _choice(projects, LineColumns.restoration, options.restoration)
+    urban = _choice(projects, LineColumns.setting, options.setting, "rural") == SETTINGS.index("urban")
+    grade = _choice(projects, LineColumns.grade, options.grade, "N")
+    curve = _curve(projects, options.restoration, grade, dollars.current)
     population = _population(projects, options)
     poles, length_km = _poles_and_length(projects, urban, method)
     built = projects.measures()
     problem = "backup power is for facilities. Use `icegis benefit-cost`."
     projects.refuse(built.pop(measures.BACKUP_POWER.name), Work.measure, problem)
+    whole_circuit = columns.flags(frame, LineColumns.whole_circuit, default=options.whole_circuit)
     lines = Lines(
         poles=poles,
-        grade=_choice(projects, LineColumns.grade, options.grade),
-        tree_level=_choice(projects, LineColumns.tree_level, options.tree_level).astype(float),
+        grade=grade,
+        tree_level=_choice(projects, LineColumns.tree_level, options.tree_level, 0).astype(float),
         urban=urban,
         population=population,
-        linemen=_linemen(projects, population, options, method),
+        linemen=_linemen(projects, population, options.linemen, method, dollars.current),
         curve=curve,
-        whole_circuit=columns.flags(frame, LineColumns.whole_circuit, default=options.whole_circuit) | (curve == 0),
-        pole_cost_usd=dollars.unit_value(frame, "pole_cost"),
-        person_day_usd=dollars.unit_value(frame, "person_day"),
+        whole_circuit=whole_circuit | (curve == _AT_THE_END),
+        pole_cost_usd=dollars.unit_value(frame, POLE_COST),
+        person_day_usd=dollars.unit_value(frame, PERSON_DAY),
         failure_share=_overhead_share(projects, built[measures.BURIAL.name]),
         repair_factor=np.ones(len(frame)),
     )
     _state_method(method)
-    _warn_of_defaults(projects, options, method)
+    _warn_of_defaults(projects, options, curve, method)
     unnamed = _imply_measures(frame, built)
     return LineProjects(lines, _design(projects, lines, options.design, method), built, unnamed, length_km)
 
@@ -102,15 +107,31 @@ def _values(frame: pd.DataFrame, column: Column, option: Any = None) -> Floats:
     return values
 
 
-def _choice(projects: Projects, column: Column, default: str | int) -> Any:
-    places = _values(projects.frame, column)
+def _choice(projects: Projects, column: Column, option: str | int | None, usual: str | int) -> Indices:
+    places, default = _values(projects.frame, column), usual if option is None else option
     if (blank := np.isnan(places)).any():
         journal.assume(
             column.name,
             f"{projects.listed(blank)}: no {column.name.replace('_', ' ')} is given, so it is taken as {default}.",
-            advice=f"Give --{column.name.replace('_', '-')}, or a column {column.name}.",
+            advice=f"Give {flag(column.name)}, or a column {column.name}.",
         )
     return np.where(blank, column.choices.index(str(default)) if column.choices else default, places).astype(np.intp)
+
+
+def _curve(projects: Projects, option: str | None, grade: Indices, current: bool) -> Indices:
+    """How power comes back. FEMA's study takes every line as transmission; a new project's line goes by its kind."""
+    if option is not None or not current:
+        return _choice(projects, LineColumns.restoration, option, CURVES[_AT_THE_END])
+    stated, kv = _values(projects.frame, LineColumns.restoration), voltage_kv(projects.frame)
+    is_transmission = np.where(np.isnan(kv), grade == GRADES.index("B"), kv > HIGHEST_DISTRIBUTION_KV)
+    if (blank := np.isnan(stated)).any():
+        journal.assume(
+            "restoration",
+            f"{projects.listed(blank)}: no restoration is given. A line above {HIGHEST_DISTRIBUTION_KV:g} kV, or of "
+            "grade B with no voltage, is taken as transmission, and any other as distribution with one feed.",
+            advice="Give --restoration, or a column restoration.",
+        )
+    return np.where(blank, np.where(is_transmission, _AT_THE_END, _ONE_FEED), stated).astype(np.intp)
 
 
 def _population(projects: Projects, options: LineOptions) -> Floats:
@@ -122,42 +143,44 @@ def _population(projects: Projects, options: LineOptions) -> Floats:
     return np.where(blank, options.population, stated)
 
 
-def _linemen(projects: Projects, population: Floats, options: LineOptions, method: Method) -> Floats:
-    stated = columns.numbers(projects.frame, LineColumns.linemen, default=options.linemen)
+def _linemen(projects: Projects, population: Floats, option: float | None, method: Method, current: bool) -> Floats:
+    """The study rounds its crews up, by which one more person can halve the outage. New projects take the fraction."""
+    stated = columns.numbers(projects.frame, LineColumns.linemen, default=option)
     problem = "with no linemen nothing is repaired. Give a number, or leave it blank."
     projects.refuse(stated == 0, LineColumns.linemen, problem)
     if (blank := np.isnan(stated)).any():
+        rule = "and at least one" if current else "rounded up"
         journal.assume(
-            "linemen",
-            f"{projects.listed(blank)}: the utility is taken to have {_usual_crews(method)}, rounded up.",
+            "linemen", f"{projects.listed(blank)}: the utility is taken to have {_usual_crews(method)}, {rule}."
         )
-    return np.where(blank, usual_linemen(population, method), stated)
+    return np.where(blank, usual_linemen(population, method, whole=not current), stated)
 
 
 def _usual_crews(method: Method) -> str:
     return f"{1000 * method.linemen_per_person:g} linemen for each 1,000 people"
 
 
-def _warn_of_defaults(projects: Projects, options: LineOptions, method: Method) -> None:
+def _warn_of_defaults(projects: Projects, options: LineOptions, curve: Indices, method: Method) -> None:
     """Gather into one caveat the weighty inputs that neither a column nor an option gives."""
-    defaults = {
-        LineColumns.grade: "grade N",
-        LineColumns.tree_level: "no trees nearby",
-        LineColumns.restoration: "power back to everyone only at the end",
-        LineColumns.linemen: _usual_crews(method),
-    }
-    blanks = {}
-    for column in defaults:
-        found = columns.find(projects.frame, column)
-        blank = projects.frame[found].isna().to_numpy() if found else np.ones(len(projects), bool)
-        if blank.any() and getattr(options, column.name) == getattr(LineOptions, column.name):
-            blanks[column] = blank
-    if blanks:
+
+    def lacking(column: Column, option: Any) -> Flags:
+        return np.isnan(_values(projects.frame, column, option))
+
+    unknown_kind = lacking(LineColumns.restoration, options.restoration)
+    defaults = [
+        (LineColumns.grade, "grade N", lacking(LineColumns.grade, options.grade)),
+        (LineColumns.tree_level, "no trees nearby", lacking(LineColumns.tree_level, options.tree_level)),
+        (LineColumns.restoration, "power back to everyone only at the end", unknown_kind & (curve == _AT_THE_END)),
+        (LineColumns.restoration, "a distribution circuit with one feed", unknown_kind & (curve == _ONE_FEED)),
+        (LineColumns.linemen, _usual_crews(method), lacking(LineColumns.linemen, options.linemen)),
+    ]
+    if used := [each for each in defaults if each[-1].any()]:
+        inputs, words, rows = zip(*used, strict=True)
         journal.assume(
             "line_defaults",
-            f"{projects.listed(np.any(list(blanks.values()), axis=0))}: the losses depend strongly on values that were "
-            f"assumed: {'; '.join(defaults[column] for column in blanks)}.",
-            advice=f"Give {', '.join('--' + column.name.replace('_', '-') for column in blanks)}.",
+            f"{projects.listed(np.any(rows, axis=0))}: the losses depend strongly on values that were assumed: "
+            f"{'; '.join(words)}.",
+            advice=f"Give {', '.join(flag(column.name) for column in dict.fromkeys(inputs))}.",
             severity="caution",
         )
 

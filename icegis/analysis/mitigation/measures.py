@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from icegis.kinds import Range
 from icegis.models.mitigation import measures as model
@@ -62,7 +63,7 @@ class DesignOptions:
 def design(lines: Lines, given: Callable[[Column], Floats], method: Method) -> Design:
     """The design of each line. `given` reads a column or its option: NaN for neither, and a grade as its position."""
 
-    def read(column: Column, default: Floats | float) -> Floats:
+    def read(column: Column, default: ArrayLike) -> Floats:
         values = given(column)
         return np.where(np.isnan(values), default, values)
 
@@ -299,6 +300,7 @@ TITLES = {name: each.title for name, each in MEASURES.items()}
 LINE_TITLES = {name: TITLES[name] for name in LINE_MEASURES}
 
 if TYPE_CHECKING:
-    MeasureName = LineMeasureName = str
+    MeasureName: TypeAlias = str
+    LineMeasureName: TypeAlias = str
 else:
     MeasureName, LineMeasureName = Literal[*MEASURES], Literal[*LINE_MEASURES]

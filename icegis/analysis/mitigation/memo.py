@@ -113,7 +113,7 @@ def _calculation(document: Document, appraisal: Appraisal) -> None:
     else:
         parts = f"{number(row['annual_down_days'])} days out of service at {usd(row['day_down_usd'])} a day"
     upkeep = row["total_cost_usd"] - row["investment_usd"]
-    factor = f"{row['annuity_factor']:.3f}, for {appraisal.life_years:g} years at {form.discount_percent:g}%"
+    factor = f"{row['annuity_factor']:.3f}, for {appraisal.life_years:g} years at {appraisal.discount_percent:g}%"
     rows = [
         ("Step", f"{row['dollar_year']} dollars", "How"),
         ("Expected loss a year, as it is", usd(row["annual_loss_usd"]), parts),

@@ -7,12 +7,11 @@ from icegis.analysis.mitigation import options
 from icegis.analysis.mitigation.lines import LineProjects
 from icegis.analysis.mitigation.measures import LINE_MEASURES
 from icegis.analysis.mitigation.one_project import Appraisal
-from icegis.analysis.mitigation.prices import STUDY_VALUES, Standard, usd
+from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Standard, usd
 from icegis.io import consumer_prices
 from icegis.io.files import sources
 from icegis.models import outages
 from icegis.models.mitigation.dollars import STUDY_SOURCE
-from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 from icegis.models.mitigation.method import STUDY
 from icegis.units import KM_PER_MILE
 from icegis.wording import ICE, how_often, number
@@ -46,10 +45,10 @@ def values_and_sources(appraisal: Appraisal) -> list[Line]:
         ("Life", f"{appraisal.life_years:g} years", GIVEN if form.life_years else _FEMA_USUAL),
         (
             "Discount rate",
-            f"{form.discount_percent:g}%",
-            _FEMA_USUAL if form.discount_percent == DISCOUNT_PERCENT else GIVEN,
+            f"{appraisal.discount_percent:g}%",
+            _source(form.discount_percent, _FEMA_USUAL),
         ),
-        ("Prices", f"{row['dollar_year']} dollars throughout", f"Converted by {consumer_prices.SOURCE}"),
+        ("Valuation", f"Current, in {row['dollar_year']} dollars throughout", f"Converted by {consumer_prices.SOURCE}"),
     ]
 
 
@@ -88,8 +87,8 @@ def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
     storms = f"{number(row['storm_rate_per_year'], 2)} a year"
     if row["storm_rate_per_year"] > 0:
         storms += f", with a mean of {ICE.text(row['storm_mean_mm'])} of radial ice"
-    person_day = row["usd_per_person_day"], form.person_day_usd, form.person_day_year, Standard.of_service("electric")
-    pole = row["usd_per_pole"], form.pole_cost_usd, form.pole_cost_year, STUDY_VALUES["pole_cost"]
+    person_day = row["usd_per_person_day"], form.person_day_usd, form.person_day_year, PERSON_DAY.today
+    pole = row["usd_per_pole"], form.pole_cost_usd, form.pole_cost_year, POLE_COST.today
     measure = LINE_MEASURES[form.measure]
     is_designed = any(name in form.given for name in measure.inputs[:1])
     return [
@@ -104,7 +103,7 @@ def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
             _source(
                 form.linemen,
                 f"{ASSUMED}: {1000 * method.linemen_per_person:g} for each 1,000 people, as in FEMA's 2008 study. "
-                "The loss then hardly depends on how many people there are",
+                "The loss then hardly grows with the people served",
             ),
         ),
         ("The project", measure.effect(plan.design), GIVEN if is_designed else measure.basis),

@@ -15,6 +15,7 @@ from icegis.analysis.mitigation.appraisal_options import Finance, Uncertainty
 from icegis.analysis.mitigation.form import ProjectForm
 from icegis.analysis.mitigation.lines import LineProjects, read_lines
 from icegis.analysis.mitigation.measures import TITLES
+from icegis.analysis.mitigation.options import flag
 from icegis.analysis.mitigation.prices import Dollars
 from icegis.analysis.mitigation.project_climate import sample_climate
 from icegis.analysis.mitigation.projects import Projects
@@ -36,6 +37,7 @@ LOW_DISCOUNT_PERCENT = 3.1
 """FEMA's rate in 2023 and 2024, which we have second-hand."""
 SHORT_FUEL_DAYS = 3.0
 
+_KINDS = {"all-or-nothing": "transmission", "non-redundant": "distribution"}
 _WHAT_IF_FIELDS = ("field", "input", "as_used", "case_a", "bcr_a", "case_b", "bcr_b")
 
 
@@ -73,6 +75,11 @@ class Appraisal:
         """How long the measure is credited."""
         return self.form.life_years or LIFE_YEARS
 
+    @property
+    def discount_percent(self) -> float:
+        """The discount rate used."""
+        return self.terms.finance.discount_percent
+
 
 def _row(projects: Projects, fields: pd.DataFrame) -> pd.Series:
     return pd.Series({**projects.frame.iloc[0], **fields.iloc[0]})
@@ -83,7 +90,7 @@ def appraise_one(form: ProjectForm, climate: HazardOptions, uncertainty: Uncerta
     place = read_place(form.at)
     cells: dict[str, Any] = {"name": form.name or TITLES[form.measure], "place": place.description}
     cells |= form.cells() | {"lon": place.lon, "lat": place.lat}
-    finance = Finance(discount_percent=form.discount_percent)
+    finance = Finance() if form.discount_percent is None else Finance(discount_percent=form.discount_percent)
     terms = Terms(climate, "current", finance, uncertainty=uncertainty, method=method, alternatives=False)
     projects = _table([cells])
     layers = appraise_projects(projects, terms)
@@ -160,16 +167,16 @@ def _trials(form: ProjectForm, row: pd.Series) -> list[_Trial]:
     shorter = max(life / 2, 1)
     trials = [_Trial("Life", "life_years", f"{life:g} years", {f"{shorter:g} years": shorter})]
     if form.is_line:
-        counts = (row["linemen"] * 2, np.ceil(row["linemen"] / 2))
-        crews = {number(count): count for count in counts if count != row["linemen"]}
+        crews = {number(count): count for count in (row["linemen"] * 2, row["linemen"] / 2) if count >= 1}
         trials.append(_Trial("Linemen", "linemen", number(row["linemen"]), crews))
         if form.tree_level is None:
-            cases = {"1 to 4 spans a mile": 1, "11 to 20 spans a mile": MAX_TREE_LEVEL}
+            cases: dict[str, Any] = {"1 to 4 spans a mile": 1, "11 to 20 spans a mile": MAX_TREE_LEVEL}
             trials.append(_Trial("Trees near the line", "tree_level", "none", cases))
         if form.grade is None and form.design.new_grade not in ("N", "C"):
             trials.append(_Trial("Grade today", "grade", "N", {"C": "C"}))
         if form.restoration is None:
-            trials.append(_Trial("Kind of line", "restoration", "transmission", {"distribution": "non-redundant"}))
+            cases = {kind: curve for curve, kind in _KINDS.items() if curve != row["restoration"]}
+            trials.append(_Trial("Kind of line", "restoration", _KINDS[row["restoration"]], cases))
         return trials
     if form.backup_days is None and row["with_backup_days"] > 1:
         trials.append(_Trial("Backup power today", "backup_days", "none", {"1 day": 1}))
@@ -191,10 +198,10 @@ def _what_ifs(
         is_default = getattr(form, trial.field) is None and trial.field != "life_years"
         cases = [part for words in trial.cases for part in (words, next(ratios))]
         lines.append([trial.field if is_default else None, trial.words, trial.as_used, *cases])
-    if form.discount_percent > LOW_DISCOUNT_PERCENT:
+    if (discount := terms.finance.discount_percent) > LOW_DISCOUNT_PERCENT:
         annuity = annuity_factor(LOW_DISCOUNT_PERCENT, form.life_years or LIFE_YEARS)
         ratio = row["annual_benefit_usd"] * annuity / (row["investment_usd"] + row["yearly_upkeep_usd"] * annuity)
-        lines.append([None, "Discount rate", f"{form.discount_percent:g}%", f"{LOW_DISCOUNT_PERCENT:g}%", ratio])
+        lines.append([None, "Discount rate", f"{discount:g}%", f"{LOW_DISCOUNT_PERCENT:g}%", ratio])
 
     table = pd.DataFrame([dict(zip(_WHAT_IF_FIELDS, line, strict=False)) for line in lines])
     table.insert(3, "assumed", table["field"].notna())
@@ -243,6 +250,6 @@ def _warn_of_decisive_defaults(what_ifs: pd.DataFrame, bcr: float) -> None:
         journal.warn(
             "decisive_defaults",
             f"Whether the ratio is above 1 depends on values that were assumed: {'; '.join(said.values())}.",
-            advice=f"Give {', '.join('--' + name.replace('_', '-') for name in said)}.",
+            advice=f"Give {', '.join(map(flag, said))}.",
             severity="major",
         )

@@ -42,22 +42,25 @@ class LineOptions:
     """The line without the project, and what a project changes.
 
     Attributes:
-        grade: Construction grade without the project, where a project has no `grade`. Older lines are usually N.
-        setting: Rural or urban, where a project has no `setting`.
-        tree_level: Spans a mile within 10 ft of trees, where a project has no `tree_level`: 0 for none, 1 for 1 to 4,
-            2 for 5 to 10, 3 for 11 to 20.
+        grade: Construction grade without the project, where a project has no `grade`. By default N, as on most older
+            lines.
+        setting: Rural, the default, or urban, where a project has no `setting`.
+        tree_level: Spans a mile within 10 ft of trees, where a project has no `tree_level`: 0 for none, the default; 1
+            for 1 to 4; 2 for 5 to 10; 3 for 11 to 20.
         restoration: How power comes back, where a project has no `restoration`: to everyone at the end, as on a
-            transmission line, or step by step on a distribution circuit with one feed or two.
+            transmission line, or step by step on a distribution circuit with one feed or two. Losses avoided and the
+            published valuation take the first by default. A new project is a circuit with one feed, unless its voltage
+            or grade marks it as transmission.
         population: People served, where a project has no `population`.
         linemen: The utility's own linemen. By default they follow from the population.
         whole_circuit: Take it that any damage cuts off everyone on a distribution circuit, in place of the service
             ratio. That always holds for all-or-nothing restoration.
     """
 
-    grade: Annotated[Grade, GRADE] = "N"
-    setting: Annotated[Setting, SETTING] = "rural"
-    tree_level: Annotated[int, Range(0, 3), TREE_LEVEL] = 0
-    restoration: Annotated[Restoration, RESTORATION, ADVANCED] = "all-or-nothing"
+    grade: Annotated[Grade | None, GRADE] = None
+    setting: Annotated[Setting | None, SETTING] = None
+    tree_level: Annotated[int | None, Range(0, 3), TREE_LEVEL] = None
+    restoration: Annotated[Restoration | None, RESTORATION, ADVANCED] = None
     population: Annotated[float | None, Range(0), ADVANCED] = None
     linemen: Annotated[float | None, Range(0, exclusive=True), ADVANCED] = None
     whole_circuit: Annotated[bool, ADVANCED] = False

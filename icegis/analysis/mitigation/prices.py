@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal
-from icegis.analysis.mitigation.options import DollarOptions
+from icegis.analysis.mitigation.options import DollarOptions, flag
 from icegis.analysis.mitigation.tables import FIRST_YEAR, LAST_YEAR, FinishedProjects, LineColumns, PriceIndex
 from icegis.errors import InputError
 from icegis.io import consumer_prices
@@ -42,10 +42,43 @@ class Standard:
         return cls(fema.SERVICE_DAY_USD[service], fema.SERVICE_YEAR, thing, fema.SERVICE_SOURCE)
 
 
-STUDY_VALUES = {
-    "pole_cost": Standard(fema.POLE_COST_USD, STUDY_YEAR, "a failed pole", fema.STUDY_SOURCE),
-    "person_day": Standard(fema.PERSON_DAY_USD, STUDY_YEAR, "a person-day of outage", fema.STUDY_SOURCE),
-}
+@dataclass(frozen=True)
+class UnitValue:
+    """A value that the user may give in place of FEMA's, in a column or in the option of the same name.
+
+    Attributes:
+        code: The code of the assumption that states FEMA's value.
+        amount: The column of the user's value.
+        year: The column of its year.
+        in_study: The value in FEMA's study.
+        today: FEMA's value for a new project on a line.
+    """
+
+    code: str
+    amount: Column
+    year: Column
+    in_study: Standard
+    today: Standard
+
+    def read(self, frame: pd.DataFrame, options: DollarOptions) -> tuple[Floats, Floats]:
+        """Each row's own value and its year; NaN where there is none."""
+        own = columns.numbers(frame, self.amount, default=getattr(options, self.amount.name))
+        year = getattr(options, self.year.name)
+        if year is not None and np.isnan(own).all():
+            text = f"A year is given for your own cost of {self.in_study.thing}, but no cost, so it has no effect."
+            journal.warn("unused_option", text, advice=f"Add {flag(self.amount.name)}.")
+        return own, read_years(frame, self.year, year)
+
+
+_POLE = Standard(fema.POLE_COST_USD, STUDY_YEAR, "a failed pole", fema.STUDY_SOURCE)
+POLE_COST = UnitValue("pole_cost", LineColumns.pole_cost_usd, LineColumns.pole_cost_year, _POLE, _POLE)
+PERSON_DAY = UnitValue(
+    "person_day",
+    LineColumns.person_day_usd,
+    LineColumns.person_day_year,
+    Standard(fema.PERSON_DAY_USD, STUDY_YEAR, "a person-day of outage", fema.STUDY_SOURCE),
+    Standard.of_service("electric"),
+)
 
 
 @dataclass(frozen=True)
@@ -74,8 +107,8 @@ class Dollars:
             years = [np.nan_to_num(years[0], nan=consumer_prices.latest_year())]
         else:
             years.append(read_years(frame, FinishedProjects.damage_year))
-            for name in STUDY_VALUES if for_lines else ():
-                own, own_years = _own_value(frame, name, options)
+            for value in (POLE_COST, PERSON_DAY) if for_lines else ():
+                own, own_years = value.read(frame, options)
                 years.append(np.where(np.isnan(own), STUDY_YEAR, own_years))
         latest = int(np.nanmax(np.concatenate(years), initial=0))
         dollars = cls(options.dollar_year or latest or None, options, _levels(options), current)
@@ -98,19 +131,17 @@ class Dollars:
         undated = consumer_prices.latest_year() if self.current else None
         return self.convert(values, years, "the costs", "Give --cost-year, or a column cost_year.", undated)
 
-    def unit_value(self, frame: pd.DataFrame, name: str) -> Floats:
-        """Each line's `pole_cost` or `person_day` value in the run's dollars: the user's, or else FEMA's."""
-        own = self.own_value(frame, name)
+    def unit_value(self, frame: pd.DataFrame, value: UnitValue) -> Floats:
+        """Each line's value in the run's dollars: the user's, or else FEMA's."""
+        own = self.own_value(frame, value)
         if not np.isnan(own).any():
             return own
-        is_todays = self.current and name == "person_day"
-        standard = Standard.of_service("electric") if is_todays else STUDY_VALUES[name]
-        return np.where(np.isnan(own), self.standard(standard, name), own)
+        return np.where(np.isnan(own), self.standard(value.today if self.current else value.in_study, value.code), own)
 
-    def own_value(self, frame: pd.DataFrame, name: str) -> Floats:
-        """The user's own `pole_cost` or `person_day` value in the run's dollars; NaN where there is none."""
-        advice = f"Give --{name.replace('_', '-')}-year."
-        return self.convert(*_own_value(frame, name, self.options), f"the cost of {STUDY_VALUES[name].thing}", advice)
+    def own_value(self, frame: pd.DataFrame, value: UnitValue) -> Floats:
+        """The user's own value in the run's dollars; NaN where there is none."""
+        what, advice = f"the cost of {value.in_study.thing}", f"Give {flag(value.year.name)}."
+        return self.convert(*value.read(frame, self.options), what, advice)
 
     def standard(self, value: Standard, code: str) -> float:
         """One of FEMA's values in the run's dollars."""
@@ -182,19 +213,6 @@ def read_years(frame: pd.DataFrame, column: Column, default: int | None = None) 
     if found := columns.find(frame, column):
         columns.refuse(frame, years % 1 > 0, found, "is not a year. Write it like 2007.")
     return years
-
-
-def _own_value(frame: pd.DataFrame, name: str, options: DollarOptions) -> tuple[Floats, Floats]:
-    """Each row's own value and its year. The study's own number with no other year beside it is of the study's year."""
-    option, year = getattr(options, f"{name}_usd"), getattr(options, f"{name}_year")
-    own = columns.numbers(frame, getattr(LineColumns, f"{name}_usd"), default=None)
-    years = read_years(frame, getattr(LineColumns, f"{name}_year"), year)
-    if option is None and np.isnan(own).all() and year not in (None, STUDY_YEAR):
-        flag = f"--{name.replace('_', '-')}"
-        raise InputError(f"{flag}-year is the year of your own value, but none is given. Add {flag}-usd.")
-    if option == STUDY_VALUES[name].usd:
-        years = np.where(np.isnan(own), year or STUDY_YEAR, years)
-    return np.where(np.isnan(own), np.nan if option is None else option, own), years
 
 
 def _levels(options: DollarOptions) -> dict[int, float]:

@@ -10,18 +10,17 @@ import pandas as pd
 
 from icegis import journal
 from icegis.analysis.mitigation import storm_ice
-from icegis.analysis.mitigation.options import Scoring
+from icegis.analysis.mitigation.options import Scoring, flag
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.storm_ice import SLIVER, StormIce
 from icegis.analysis.mitigation.tables import Contenders
 from icegis.io.formats import columns
 from icegis.models.mitigation import ranking
 from icegis.models.mitigation.damage import Floats
+from icegis.schema import Column
 from icegis.wording import ICE
 
 TESTED = "tested by the storm"
-
-_JUDGEMENTS = ("innovation", "service_area", "information")
 
 
 def rank_projects(
@@ -30,7 +29,12 @@ def rank_projects(
     """The fields of the ranked projects, in the order of the input."""
     column = columns.require(projects.frame, Contenders.bcr)
     ratio = columns.numbers(projects.frame, Contenders.bcr, default=None)
-    judged = {f"{name}_points": _judged_points(projects, name, scoring) for name in _JUDGEMENTS}
+    judgements = (
+        (Contenders.innovation_points, scoring.innovation_points, scoring.max_innovation_points),
+        (Contenders.service_area_points, scoring.service_area_points, scoring.max_service_area_points),
+        (Contenders.information_points, scoring.information_points, scoring.max_information_points),
+    )
+    judged = {each.name: _judged_points(projects, each, default, most) for each, default, most in judgements}
     points = ranking.bcr_points(ratio, scoring.max_bcr_points)
     score = points + sum(judged.values())
     projects.refuse(np.isnan(ratio) & np.isnan(ratio).all(), column, "no project has a ratio. Fill the column in.")
@@ -58,17 +62,16 @@ def rank_projects(
     return pd.DataFrame(fields)
 
 
-def _judged_points(projects: Projects, name: str, scoring: Scoring) -> Floats:
-    column, flag = f"{name}_points", f"--{name.replace('_', '-')}-points"
-    most, default = getattr(scoring, f"max_{column}"), getattr(scoring, column)
-    points = columns.numbers(projects.frame, getattr(Contenders, column), default=None, maximum=most)
-    blank = np.isnan(points)
+def _judged_points(projects: Projects, column: Column, default: float | None, most: float) -> Floats:
+    points = columns.numbers(projects.frame, column, default=None, maximum=most)
+    blank, option = np.isnan(points), flag(column.name)
     if default is None:
-        projects.refuse(blank, column, f"the points are missing. Give 0 to {most:g}, or one value for all with {flag}.")
+        problem = f"the points are missing. Give 0 to {most:g}, or one value for all with {option}."
+        projects.refuse(blank, column, problem)
         return points
-    projects.refuse(blank & (default > most), column, f"{flag} {default:g} is above the most, {most:g}. Lower it.")
+    projects.refuse(blank & (default > most), column, f"{option} {default:g} is above the most, {most:g}. Lower it.")
     if blank.any():
-        journal.assume(column, f"{projects.listed(blank)}: {column} is {default:g}.")
+        journal.assume(column.name, f"{projects.listed(blank)}: {column.name} is {default:g}.")
     return np.where(blank, default, points)
 
 

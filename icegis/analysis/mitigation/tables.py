@@ -66,11 +66,15 @@ class LineColumns(DesignColumns, Work, Named):
         maximum=MAX_TREE_LEVEL,
     )
     restoration = Column(
-        "How power comes back. If blank, all-or-nothing, as in transmission.", "choice", choices=CURVES
+        "How power comes back. If blank, all-or-nothing for losses avoided and on a transmission line, else "
+        "non-redundant.",
+        "choice",
+        choices=CURVES,
     )
     whole_circuit = Column("Whether any damage cuts off everyone on a distribution circuit.", "flag")
+    voltage_kv, volt_class = LineAttributes.voltage_kv, LineAttributes.volt_class
     buried, placement, power = LineAttributes.buried, LineAttributes.placement, LineAttributes.power
-    linemen = Column("The utility's own linemen. If blank, 1.5 for each 1,000 people, rounded up.", minimum=0)
+    linemen = Column("The utility's own linemen. If blank, 1.5 for each 1,000 people.", minimum=0)
     pole_cost_usd = Column("Cost of all the repairs that go with one failed pole.", minimum=0)
     pole_cost_year = _year("The year of those dollars.")
     person_day_usd = Column("Cost of one person's day without the service.", minimum=0)

@@ -128,12 +128,13 @@ def poles_along(length_mi: ArrayLike, urban: ArrayLike, method: Method = STUDY) 
 
 
 @labelled
-def usual_linemen(population: ArrayLike, method: Method = STUDY) -> Floats:
-    """Linemen of a utility that serves so many people, rounded up and at least one."""
+def usual_linemen(population: ArrayLike, method: Method = STUDY, *, whole: bool = True) -> Floats:
+    """Linemen of a utility that serves so many people: at least one and, if `whole`, rounded up as in the study."""
     if np.any(np.less(population, 0)):
         raise InputError("A population cannot be negative.")
     # Without the rounding, binary fractions would push an exact 21 up to 22.
-    return np.maximum(np.ceil(np.round(np.multiply(population, method.linemen_per_person), 9)), 1.0)
+    linemen = np.round(np.multiply(population, method.linemen_per_person), 9)
+    return np.maximum(np.ceil(linemen) if whole else linemen, 1.0)
 
 
 @labelled
