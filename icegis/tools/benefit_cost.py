@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Annotated
 
 from icegis.analysis.facilities.options import FacilityOptions
-from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, Uncertainty, Valuation
+from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, RecordOptions, Uncertainty, Valuation
 from icegis.analysis.mitigation.measures import TITLES, MeasureName, UnitPrices
 from icegis.analysis.mitigation.options import DollarOptions, LineOptions
-from icegis.analysis.mitigation.result_tables import Appraised, Measures, PortfolioTotals, Sensitivity
+from icegis.analysis.mitigation.result_tables import Appraised, Measures, PortfolioTotals, ReplayedOutages, Sensitivity
 from icegis.analysis.mitigation.tables import Proposals
 from icegis.io.climate.options import HazardOptions
 from icegis.kinds import ADVANCED, Crs, Label, Layer
@@ -18,21 +18,26 @@ from icegis.tools.framework import Destination, WithInput, Writes, tool
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_TABLES = {
+    "projects": Appraised,
+    "measures": Measures,
+    "sensitivity": Sensitivity,
+    "summary": PortfolioTotals,
+    "outages": ReplayedOutages,
+}
+
 
 @tool(
     title="Benefit-cost of measures",
     group="Mitigation",
-    writes=Writes(
-        ("gpkg", "xlsx", "csv", "geojson"),
-        layers=("projects", "measures", "sensitivity", "summary"),
-        tables={"projects": Appraised, "measures": Measures, "sensitivity": Sensitivity, "summary": PortfolioTotals},
-    ),
+    writes=Writes(("gpkg", "xlsx", "csv", "geojson"), layers=tuple(_TABLES), tables=_TABLES),
 )
 def benefit_cost(
     projects: Annotated[Layer, Proposals],
     *,
     measure: Annotated[MeasureName | None, Label("What is proposed", TITLES)] = None,
     finance: Finance,
+    record: RecordOptions,
     climate: HazardOptions,
     valuation: Annotated[Valuation | None, ADVANCED] = None,
     lines: Annotated[LineOptions, ADVANCED],
@@ -57,6 +62,9 @@ def benefit_cost(
     proposal, or costs such as `upgrade_cost_usd` and `dead_ends_cost_usd` to compare several. A measure with no cost
     still gets its benefit, which is the most that is worth spending on it. The catalogue has a `project-template`.
 
+    With a table of your own past outages, a project that has some is appraised from them, and `model_bcr` is the
+    model's ratio. Its column `project` names each outage's project.
+
     Args:
         projects: The lines or facilities: a layer, or a table with coordinates, `county_fips` or `state`.
         measure: The measure proposed, where a project has no `measure`.
@@ -66,13 +74,16 @@ def benefit_cost(
         input_crs: The coordinate system of projects that state none.
 
     Returns:
-        The projects, each with its best measure, and `measures`, `sensitivity` and `summary` in its `layers`.
+        The projects, each with its best measure, and in its `layers` `measures`, `sensitivity`, `summary` and, with
+        past outages, `outages`.
     """
     from icegis.analysis.mitigation.appraisal import Terms, appraise_projects, state_findings
+    from icegis.analysis.mitigation.past_outages import read_record
     from icegis.analysis.mitigation.projects import Projects
 
     table = Projects.read(projects, Proposals, input_crs, measure)
-    terms = Terms(climate, valuation, finance, lines, dollars, unit_prices, backup, facility, uncertainty, method)
+    past = read_record(record, table)
+    terms = Terms(climate, valuation, finance, lines, dollars, unit_prices, backup, facility, uncertainty, method, past)
     layers = appraise_projects(table, terms)
     state_findings(table, layers)
     return out.layers({**layers, "projects": WithInput(table.frame, layers["projects"])})

@@ -8,24 +8,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.analysis.facilities.options import FacilityOptions
-from icegis.analysis.mitigation import valuation
+from icegis.analysis.mitigation import recorded_losses, valuation
 from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, Uncertainty, Valuation
 from icegis.analysis.mitigation.backup_power import are_facilities, backup_candidates
 from icegis.analysis.mitigation.candidates import Candidates
-from icegis.analysis.mitigation.line_measures import line_candidates
+from icegis.analysis.mitigation.line_measures import line_candidates, warn_of_long_outages
 from icegis.analysis.mitigation.measures import UnitPrices
 from icegis.analysis.mitigation.options import DollarOptions, LineOptions
-from icegis.analysis.mitigation.prices import Dollars, usd
+from icegis.analysis.mitigation.past_outages import OutageRecord
+from icegis.analysis.mitigation.prices import Dollars
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.result_tables import LineInputs
+from icegis.errors import InputError
 from icegis.io.climate import regions
 from icegis.io.climate.options import HazardOptions
 from icegis.io.climate.own import read_own
 from icegis.models.mitigation import portfolio
 from icegis.models.mitigation.damage import Flags
 from icegis.models.mitigation.method import STUDY, Method
+from icegis.phrases import some_of
 
 _LEADING = ["measure", "selected", "bcr", "bcr_low", "bcr_high", "benefit_usd", "total_cost_usd", "net_benefit_usd"]
 _INPUTS = [*(each.name for each in LineInputs.results()), "backup_days"]
@@ -45,23 +48,39 @@ class Terms:
     facility: FacilityOptions = field(default_factory=FacilityOptions)
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     method: Method = STUDY
+    record: OutageRecord | None = None
     alternatives: bool = True
 
 
 def appraise_projects(projects: Projects, terms: Terms) -> dict[str, pd.DataFrame]:
-    """The fields of `projects`, and the tables `measures`, `sensitivity` and `summary`."""
+    """The fields of `projects`, and the tables `measures`, `sensitivity`, `summary` and, with a record, `outages`."""
     facilities, current = are_facilities(projects), _is_current(projects, terms)
     dollars = Dollars.settle(projects.frame, terms.dollars, for_lines=not facilities.all(), current=current)
-    groups = _candidates(projects, facilities, terms, dollars)
+    record = terms.record
+    modelled = ~record.covers(len(projects)) if record else np.ones(len(projects), bool)
+    groups = _candidates(projects, facilities, modelled, terms, dollars)
     sites = pd.concat([group.sites for group in groups]).sort_index()
     table = pd.concat([group.measures for group in groups], ignore_index=True)
     table = table.sort_values("project", kind="stable", ignore_index=True)
     annuity = valuation.annuities(projects, facilities, terms.finance, current)[table["project"]]
-    at_site = sites[["annual_loss_usd", "rate_low", "rate_high"]].iloc[table["project"]]
-    table = valuation.valued(table, at_site, annuity, terms.finance, terms.uncertainty, current)
+    table = valuation.with_site_losses(table, sites, terms.uncertainty)
+    valuation.declare_range(table, terms.uncertainty, current)
+    table = valuation.valued(table, annuity, terms.finance, terms.uncertainty, current)
+    if not facilities.all():
+        warn_of_long_outages(projects, sites, modelled)
+    if record:
+        events = recorded_losses.replay(record, sites, table, dollars)
+        table = recorded_losses.measures_on_record(table, events, record.years)
+        table = valuation.valued(table, annuity, terms.finance, terms.uncertainty, current)
     table["selected"] = _select(table, terms.finance)
     best = _best_measures(table)
     _warn_of_missing_costs(projects, best)
+    outages = {}
+    if record:
+        events = events[events.index.isin(best.index)]
+        sites = recorded_losses.sites_on_record(sites, events, record.years)
+        recorded_losses.declare(record, projects, facilities, events)
+        outages["outages"] = _outage_table(projects, events, dollars)
 
     shown, sites = (each.drop(columns=valuation.WORKING, errors="ignore") for each in (table, sites))
     shown = shown[[*_LEADING, *shown.columns.drop(_LEADING)]]
@@ -70,11 +89,16 @@ def appraise_projects(projects: Projects, terms: Terms) -> dict[str, pd.DataFram
         "measures": _measure_table(projects, sites, shown, dollars),
         "sensitivity": valuation.sensitivity(best, terms.uncertainty, current),
         "summary": _summary(sites, table, terms.finance, dollars),
+        **outages,
     }
 
 
 def _is_current(projects: Projects, terms: Terms) -> bool:
     """Whether losses take today's values. Unless the user chooses, the paper's climate keeps the published ones."""
+    if terms.record:
+        if terms.valuation == "published":
+            raise InputError("--outages takes today's values, not the published ones. Leave --valuation out.")
+        return True
     if terms.valuation is not None:
         return terms.valuation == "current"
     climate = terms.climate
@@ -95,7 +119,9 @@ def _is_current(projects: Projects, terms: Terms) -> bool:
     return False
 
 
-def _candidates(projects: Projects, facilities: Flags, terms: Terms, dollars: Dollars) -> list[Candidates]:
+def _candidates(
+    projects: Projects, facilities: Flags, modelled: Flags, terms: Terms, dollars: Dollars
+) -> list[Candidates]:
     groups = []
     if not facilities.all():
         choices = terms.lines, terms.method, dollars, terms.unit_prices, terms.climate, terms.uncertainty
@@ -103,7 +129,10 @@ def _candidates(projects: Projects, facilities: Flags, terms: Terms, dollars: Do
         groups.append(found.among(~facilities))
     if facilities.any():
         sites, people = projects.only(facilities), terms.lines.population
-        found = backup_candidates(sites, terms.backup, terms.facility, dollars, terms.climate, people)
+        needed = bool(modelled[facilities].any())
+        found = backup_candidates(
+            sites, terms.backup, terms.facility, dollars, terms.climate, people, need_climate=needed
+        )
         groups.append(found.among(facilities))
     return groups
 
@@ -118,7 +147,7 @@ def _select(table: pd.DataFrame, finance: Finance) -> Any:
         journal.warn(
             "search_stopped",
             f"The search stopped after {finance.search_seconds:g} s. No other set can have a net benefit more than "
-            f"{usd(choice.shortfall_usd)} above this one's.",
+            f"{wording.dollars(choice.shortfall_usd)} above this one's.",
             advice="Raise --search-seconds to look for one.",
         )
     return choice.chosen
@@ -157,6 +186,14 @@ def _measure_table(projects: Projects, sites: pd.DataFrame, shown: pd.DataFrame,
     return table.assign(basis=sites["basis"].to_numpy()[position], dollar_year=dollars.year_field(len(table)))
 
 
+def _outage_table(projects: Projects, events: pd.DataFrame, dollars: Dollars) -> pd.DataFrame:
+    events = events.sort_values("project", kind="stable", ignore_index=True)
+    position = events["project"].to_numpy()
+    labels = {"project_row": position + 1, "name": projects.names[position], "date": events["date"]}
+    table = pd.DataFrame(labels).join(events[["recurrence_years", *recorded_losses.LOSSES]])
+    return table.assign(dollar_year=dollars.year_field(len(table)))
+
+
 def _summary(sites: pd.DataFrame, table: pd.DataFrame, finance: Finance, dollars: Dollars) -> pd.DataFrame:
     chosen = table[table["selected"]]
     sums = chosen[["investment_usd", "total_cost_usd", "annual_benefit_usd", "benefit_usd", "net_benefit_usd"]].sum()
@@ -182,15 +219,17 @@ def state_findings(projects: Projects, layers: dict[str, pd.DataFrame]) -> None:
     if not (known := len(best) - int(summary["projects_unknown"])):
         return
     where = "the project's site" if len(best) == 1 else f"{known:,} project sites"
-    text = f"Without mitigation, ice storms are expected to cost {usd(summary['annual_loss_usd'])} a year at {where}"
+    cause = "outages" if "outages" in layers else "ice storms"
+    loss = wording.dollars(summary["annual_loss_usd"])
     year = "dollars of no stated year" if pd.isna(summary["dollar_year"]) else f"{summary['dollar_year']:.0f} dollars"
-    journal.finding(f"{text} ({year}).")
+    journal.finding(f"Without mitigation, {cause} are expected to cost {loss} a year at {where} ({year}).")
 
-    within = "" if pd.isna(summary["budget_usd"]) else f" within the budget of {usd(summary['budget_usd'])}"
+    within = "" if pd.isna(summary["budget_usd"]) else f" within the budget of {wording.dollars(summary['budget_usd'])}"
     if count := int(summary["projects_selected"]):
+        cost, benefit = wording.dollars(summary["investment_usd"]), wording.dollars(summary["benefit_usd"])
         journal.finding(
-            f"The best choice{within} funds {count:,} of {len(best):,} projects for {usd(summary['investment_usd'])}. "
-            f"Its benefits are worth {usd(summary['benefit_usd'])} today, a benefit-cost ratio of {_ratio(summary)}."
+            f"The best choice{within} funds {count:,} of {len(best):,} projects for {cost}. "
+            f"Its benefits are worth {benefit} today, a benefit-cost ratio of {_ratio(summary)}."
         )
     priced = best["bcr"].notna().any()
     if priced and layers["measures"]["investment_usd"].isna().any():
@@ -200,6 +239,11 @@ def state_findings(projects: Projects, layers: dict[str, pd.DataFrame]) -> None:
     if priced and (len(best) > 1 or not count):
         top = best.loc[best["bcr"].idxmax()]
         journal.finding(f"The highest ratio is {_ratio(top)}, for {projects.names[top.name]} ({top['best_measure']}).")
+    if "outages" in layers and len(both := best[best["past_outages"] > 0].dropna(subset=["bcr", "model_bcr"])):
+        pairs = (
+            f"{projects.names[each.Index]} {each.bcr:.2f} against {each.model_bcr:.2f}" for each in both.itertuples()
+        )
+        journal.finding(f"Ratios from past outages, against the model of ice alone: {some_of(pairs, separator='; ')}.")
 
 
 def _ratio(row: pd.Series) -> str:

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from icegis.analysis.mitigation.measures import Price
-from icegis.kinds import ADVANCED, Label, Range
+from icegis.analysis.mitigation.tables import PastOutages
+from icegis.errors import InputError
+from icegis.kinds import ADVANCED, Label, Layer, Range
 from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 from icegis.models.mitigation.portfolio import SEARCH_SECONDS
 
 Percent = Annotated[float, Range(0, 95)]
-Service = Literal["water", "wastewater", "electric", "communications"]
+Service = Literal["water", "wastewater", "electric", "communications", "hospital", "shelter"]
 Valuation = Literal["current", "published"]
 
 USUAL_RANGE_PERCENT = 25.0
@@ -22,8 +24,35 @@ SERVICE = Label(
         "wastewater": "Wastewater",
         "electric": "Electricity",
         "communications": "Communications",
+        "hospital": "A hospital (give your own value)",
+        "shelter": "A shelter (give your own value)",
     },
 )
+VALUE_OF_A_DAY = (
+    "--daily-income (its yearly operating budget over 365 or, for a shelter, its running cost for a day when open), or "
+    "your own --person-day-usd"
+)
+"""What to ask of a hospital or shelter."""
+
+
+@dataclass(frozen=True)
+class RecordOptions:
+    """The applicant's own past outages.
+
+    Attributes:
+        outages: A table of past outages of any cause, with `date`, `outage_days` or `outage_hours`, and optionally
+            `population` and `damage_usd`. The ratio then comes from them, with the model's beside it.
+        record_years: The years that the table covers, those with no outage too.
+    """
+
+    outages: Annotated[Layer | None, PastOutages, Label("Your own past outages")] = None
+    record_years: Annotated[float | None, Range(1, 200), Label("Years that those outages cover")] = None
+
+    def __post_init__(self) -> None:
+        if self.outages is not None and self.record_years is None:
+            raise InputError("--outages needs --record-years: all the years that the record covers, quiet ones too.")
+        if self.outages is None and self.record_years is not None:
+            raise InputError("--record-years is the length of a record of outages. Add --outages, or leave it out.")
 
 
 @dataclass(frozen=True)
@@ -54,7 +83,8 @@ class BackupOptions:
             default the lengths that outlast a level 3, 4 and 5 outage are compared, and a stated cost buys backup for
             the whole outage.
         service: What a facility supplies to its `population`, where it has no `service`. It selects FEMA's value of a
-            person-day in 2023 dollars: $150 for water, $71 wastewater, $213 electric, $151 communications.
+            person-day in 2023 dollars: $150 for water, $71 wastewater, $213 electric, $151 communications. A hospital
+            or shelter needs your own value.
         backup_usd_per_day: Cost of each added day of backup power, in dollars of the cost year.
         count_lives: Count deaths and injuries at facilities as well as lost income.
     """

@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.analysis.facilities.facility import declare_outages, down_days, like_the_example, read_facility
 from icegis.analysis.facilities.options import FacilityOptions
-from icegis.analysis.mitigation.appraisal_options import BackupOptions
+from icegis.analysis.mitigation.appraisal_options import VALUE_OF_A_DAY, BackupOptions
 from icegis.analysis.mitigation.candidates import Candidates, amounts, first_known
 from icegis.analysis.mitigation.measures import BACKUP_POWER
 from icegis.analysis.mitigation.prices import PERSON_DAY, Dollars, Standard
 from icegis.analysis.mitigation.project_climate import sample_climate
 from icegis.analysis.mitigation.projects import Projects
-from icegis.analysis.mitigation.tables import Proposals
+from icegis.analysis.mitigation.tables import HOSPITAL, UNVALUED_SERVICES, Proposals
 from icegis.io.climate.options import HazardOptions
 from icegis.io.formats import columns
 from icegis.models import outages, ramcap
 from icegis.models.mitigation.damage import Flags, Floats
+from icegis.models.mitigation.dollars import SERVICE_DAY_USD
 from icegis.models.mitigation.measures import WHOLE_OUTAGE_DAYS
 from icegis.models.spia import OUTAGE_LEVELS
+
+PRE_CALCULATED = (
+    "a hospital's generator may need no benefit-cost analysis. FEMA has pre-calculated benefits for those that meet "
+    "its conditions (Hazard Mitigation Assistance guide, B.1.2, quoted second-hand), so check them first. A detailed "
+    "cost estimate is still needed."
+)
 
 
 def are_facilities(projects: Projects) -> Flags:
@@ -75,6 +83,8 @@ def backup_candidates(
     dollars: Dollars,
     hazard: HazardOptions,
     population: float | None,
+    *,
+    need_climate: bool = True,
 ) -> Candidates:
     """Each facility's proposed days of backup power or, if it proposes none, those that outlast each level."""
     frame = projects.frame
@@ -86,7 +96,7 @@ def backup_candidates(
     day_price = dollars.costs(frame, np.full(len(frame), backup.backup_usd_per_day, dtype=float))
     upkeep = np.nan_to_num(amounts(projects, dollars, Proposals.upkeep_usd))
 
-    samples = sample_climate(projects, hazard, for_lines=False)
+    samples = sample_climate(projects, hazard, for_lines=False, required=need_climate)
     levels = np.stack([samples.mean(level) for level in samples.climate.levels.T], axis=-1)
     lives_factor = dollars.costs(frame, np.full(len(frame), float(backup.count_lives)))
     losses = _Losses(levels, facility, options.constants, lives_factor, dollars.current)
@@ -107,6 +117,8 @@ def backup_candidates(
 
     sites = samples.labels() | samples.rate_range() | {f"t{n}": levels[:, i] for i, n in enumerate(OUTAGE_LEVELS)}
     sites |= {"backup_days": days_now, "usd_per_person_day": per_person, "day_down_usd": facility.daily_income}
+    sites |= {"income_usd": facility.daily_income - np.nan_to_num(people * per_person)}
+    sites |= {"recovery_days": np.asarray(facility.recovery_days)[:, 0]}
     sites |= {} if np.isnan(people).all() else {"population": people}
     sites |= {"annual_down_days": losses.down_days(days_now)} if losses.recorded else {}
     sites |= {"annual_loss_usd": loss, "annual_loss_upper_usd": upper}
@@ -118,10 +130,13 @@ def _facilities(
 ) -> tuple[ramcap.Facility, Floats]:
     """The facilities, with all that a day out of service costs as their income; and the value of a person-day."""
     given = read_facility(projects.frame, options)
-    per_person = _person_day(projects, backup, dollars, people > 0)
+    per_person, services = _person_day(projects, backup, dollars, people > 0)
     service = people * per_person
     unvalued = np.isnan(given.daily_income) & np.isnan(service)
-    _ask_for_values(projects, unvalued, (people > 0) & np.isnan(service) & ~unvalued, dollars.current)
+    left_out = (people > 0) & np.isnan(service) & ~unvalued & ~np.isin(services, UNVALUED_SERVICES)
+    _ask_for_values(projects, unvalued, left_out, dollars.current)
+    if (hospitals := services == HOSPITAL).any():
+        journal.assume("pre_calculated", f"{projects.listed(hospitals)}: {PRE_CALCULATED}", severity="caution")
 
     facility = replace(given, daily_income=np.where(unvalued, np.nan, np.nan_to_num(given.daily_income)))
     if not dollars.current:
@@ -138,32 +153,37 @@ def _facilities(
     return replace(facility, daily_income=day_usd), per_person
 
 
-def _person_day(projects: Projects, backup: BackupOptions, dollars: Dollars, serves_people: Flags) -> Floats:
-    """A row's own value, else FEMA's for its service, else those of the options. There is no default service."""
+def _person_day(
+    projects: Projects, backup: BackupOptions, dollars: Dollars, serves_people: Flags
+) -> tuple[Floats, Any]:
+    """A row's own value, else FEMA's for its service, else those of the options; and its service, if it has one."""
     own = dollars.own_value(projects.frame, PERSON_DAY)
     in_row = ~np.isnan(columns.numbers(projects.frame, Proposals.person_day_usd, default=None))
     services = columns.choices(projects.frame, Proposals.service, default=None)
-    services = np.where(pd.isna(services) & np.isnan(own), backup.service, services)  # type: ignore[arg-type]
-    for service in Proposals.service.choices:
-        if (supplies := (services == service) & ~in_row & serves_people).any():
+    takes_femas = serves_people & ~in_row & (pd.notna(services) | np.isnan(own))
+    services = np.where(pd.isna(services), backup.service, services)  # type: ignore[arg-type]
+    for service in SERVICE_DAY_USD:
+        if (supplies := (services == service) & takes_femas).any():
             own[supplies] = dollars.standard(Standard.of_service(service), f"{service}_day")
-    return np.where(serves_people, own, np.nan)
+    return np.where(serves_people, own, np.nan), services
 
 
 def _ask_for_values(projects: Projects, unvalued: Flags, people_left_out: Flags, current: bool) -> None:
-    by_people = "--service (such as water), or your own --person-day-usd"
     if unvalued.any():
-        example = f"the RAMCAP paper's example plant, with an income of ${ramcap.EXAMPLE_PLANT.daily_income:,.0f} a day"
+        income = wording.dollars(float(ramcap.EXAMPLE_PLANT.daily_income))
+        example = f"the RAMCAP paper's example plant, with an income of {income} a day"
         outcome = "there are no dollar figures" if current else f"the dollar figures describe {example}"
         journal.warn(
             "no_value" if current else "example_income",
             f"{projects.listed(unvalued)}: the cost of a day out of service is not given, so {outcome}.",
-            advice=f"Give --daily-income, or the population served with {by_people}.",
+            advice=f"For a utility give the population served and --service. For any other facility give "
+            f"{VALUE_OF_A_DAY}.",
             severity="major",
         )
     if people_left_out.any():
         text = f"{projects.listed(people_left_out)}: only income is counted, not the people who lose the service."
-        journal.warn("people_not_valued", text, advice=f"Give {by_people}.", severity="major")
+        advice = "Give --service (such as water or shelter), or your own --person-day-usd."
+        journal.warn("people_not_valued", text, advice=advice, severity="major")
 
 
 def _planned_days(projects: Projects, backup: BackupOptions, days_now: Floats, priced: Flags, current: bool) -> Floats:
@@ -187,8 +207,8 @@ def _declare(backup: BackupOptions, options: FacilityOptions, recorded: bool) ->
     counted = "lost income and service"
     if backup.count_lives:
         counted += (
-            f", and in the paper's outages lives at ${options.life_value_usd:,.0f} and injuries at "
-            f"${options.injury_value_usd:,.0f} in dollars of the cost year"
+            f", and in the paper's outages lives at {wording.dollars(options.life_value_usd)} and injuries at "
+            f"{wording.dollars(options.injury_value_usd)} in dollars of the cost year"
         )
     if recorded:
         declare_outages()

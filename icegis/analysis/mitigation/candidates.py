@@ -20,10 +20,12 @@ class Candidates:
 
     Attributes:
         sites: A row a project, indexed by its position: its inputs, its climate and `annual_loss_usd`. `rate_low`
-            and `rate_high` multiply its storm rate at the ends of the climate's range.
+            and `rate_high` multiply its storm rate at the ends of the climate's range. A facility also has its own
+            `income_usd` a day and its `recovery_days`.
         measures: A row for each measure on each project. `project` is the position; `proposed` says whether it may be
             selected; `with_annual_loss_usd`, `investment_usd` and `yearly_upkeep_usd` are NaN where unknown; and
             `milder_usd` and `harsher_usd` are the yearly benefit at the ends of the range of a storm's ice or outages.
+            On a line, `repairs_left` and `outage_left` are the shares of each loss that the measure leaves.
     """
 
     sites: pd.DataFrame

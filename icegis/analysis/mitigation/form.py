@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from icegis.analysis.mitigation import options
-from icegis.analysis.mitigation.appraisal_options import DISCOUNT, LIFE, SERVICE, Service
+from icegis.analysis.mitigation.appraisal_options import DISCOUNT, LIFE, SERVICE, VALUE_OF_A_DAY, Service
 from icegis.analysis.mitigation.measures import LINE_MEASURES, MEASURES, TITLES, DesignOptions, Grade, MeasureName
 from icegis.analysis.mitigation.options import YEARS, Restoration, Setting, flag
 from icegis.errors import InputError
 from icegis.io import consumer_prices
 from icegis.kinds import ADVANCED, Label, Place, Range
+from icegis.models.mitigation.dollars import SERVICE_DAY_USD
 
 _ABOVE_ZERO = Range(0, exclusive=True)
 _OF_LINES = ("length_mi", "linemen", "poles", "grade", "setting", "tree_level", "restoration")
@@ -36,7 +37,8 @@ class ProjectForm:
         length_mi: For a line: the miles that the project treats.
         linemen: For a line: the linemen who would repair it. By default 1.5 for each 1,000 people served.
         service: For backup power: what the facility supplies. It selects FEMA's value of a person-day in 2023
-            dollars: $150 for water, $71 wastewater, $213 electric, $151 communications.
+            dollars: $150 for water, $71 wastewater, $213 electric, $151 communications. A hospital or shelter needs
+            your own value.
         life_years: How long the measure lasts. Backup power needs it, as does trimming with no upkeep. Other measures
             last 50 years by default.
         name: A title for the memo.
@@ -54,7 +56,8 @@ class ProjectForm:
         new_length_mi: The miles of a new route.
         pole_cost_usd: Your own cost of all the repairs that go with one failed pole.
         pole_cost_year: The year of those dollars. By default it is the cost year.
-        daily_income: Dollars that the facility itself loses for each day it is down.
+        daily_income: Dollars that the facility itself loses for each day it is down. For a hospital or shelter, the
+            value of a day of its service.
         backup_days: Days that it can run on its own power today. By default none.
         new_backup_days: Days in all after the project. By default it is refuelled through the whole outage.
         recovery_days: Days from the return of power to full service. By default none.
@@ -122,12 +125,14 @@ class ProjectForm:
         return wanted
 
     def _wanted_for_a_facility(self) -> list[str]:
-        per_person = self.service is not None or self.person_day_usd is not None
+        per_person = self.service in SERVICE_DAY_USD or self.person_day_usd is not None
         wanted = []
         if not (per_person or self.daily_income):
             wanted.append(
-                "what a day out of service costs: --service (water, wastewater, electric or communications) for FEMA's "
-                "value for each person, your own --person-day-usd, or the facility's --daily-income"
+                f"what a day without the {self.service} costs, for which we have no FEMA value: {VALUE_OF_A_DAY}"
+                if self.service
+                else f"what a day out of service costs: --service ({', '.join(SERVICE_DAY_USD)}) for FEMA's value for "
+                f"each person or, for any other facility, {VALUE_OF_A_DAY}"
             )
         if per_person and self.population is None:
             wanted.append("the people who rely on the facility, as --population")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.analysis.mitigation.appraisal_options import Uncertainty
 from icegis.analysis.mitigation.candidates import Candidates, amounts, first_known
 from icegis.analysis.mitigation.lines import LineProjects, read_lines, require_new_routes, state_effects
@@ -25,7 +25,6 @@ from icegis.models.mitigation.measures import with_measures
 from icegis.models.mitigation.method import GRADES, Method
 from icegis.models.storm_statistics import Thickness
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE, number
 
 Costs = tuple[Floats, Floats]
 """Investment and yearly upkeep for each project."""
@@ -91,11 +90,15 @@ def line_candidates(
 
     def rows(measure: object, built: dict[str, Flags], wanted: Flags, cost: Costs, proposed: Flags) -> pd.DataFrame:
         after = with_measures(plan.lines, plan.design, built, method)
-        loss = np.add(*_yearly_losses(after, wanted, storms, scales, method))
+        with_physical, with_function = _yearly_losses(after, wanted, storms, scales, method)
+        loss = with_physical + with_function
         benefit = physical + function - loss
         table = {"project": np.arange(len(projects)), "measure": measure, "proposed": proposed}
         table |= {"with_grade": np.array(GRADES, dtype=object)[after.grade], "with_tree_level": after.tree_level}
         table |= {"with_annual_loss_usd": loss[0], "milder_usd": benefit[1], "harsher_usd": benefit[2]}
+        left = _share(loss[0], physical[0] + function[0])
+        table |= {"repairs_left": first_known(_share(with_physical[0], physical[0]), left)}
+        table |= {"outage_left": first_known(_share(with_function[0], function[0]), left)}
         return pd.DataFrame(table | {"investment_usd": cost[0], "yearly_upkeep_usd": np.nan_to_num(cost[1])})[wanted]
 
     own_names = measure_names(plan.built)
@@ -112,7 +115,7 @@ def line_candidates(
     sites |= {"storm_mean_mm": samples.mean(ice.mean_mm), "storm_p75_mm": samples.mean(ice.quantile(0.75))}
     sites |= {"usd_per_pole": plan.lines.pole_cost_usd, "usd_per_person_day": plan.lines.person_day_usd}
     sites |= {"annual_physical_usd": physical[0], "annual_function_usd": function[0]}
-    sites |= _outage_hours(projects, plan.lines, function[0], samples)
+    sites |= _outage_hours(plan.lines, function[0], samples)
     return Candidates(pd.DataFrame(sites | {"annual_loss_usd": physical[0] + function[0]}), table)
 
 
@@ -128,23 +131,33 @@ def _yearly_losses(
     return physical * known, function * known
 
 
-def _outage_hours(projects: Projects, lines: Lines, function_usd: Floats, samples: Samples) -> dict[str, Floats]:
+def _share(part: Floats, whole: Floats) -> Floats:
+    return part / np.where(whole > 0, whole, np.nan)
+
+
+def _outage_hours(lines: Lines, function_usd: Floats, samples: Samples) -> dict[str, Floats]:
     """The yearly hours out that a line's loss implies for each person, and those that `profile` gives its area."""
-    day_usd = lines.population * lines.person_day_usd
-    hours = function_usd / np.where(day_usd > 0, day_usd, np.nan) * outages.HOURS_PER_DAY
-    county = outages.outage_hours(samples.mean(samples.climate.levels.sum(axis=1)))
-    if (far_above := (hours > FAR_ABOVE_COUNTY * county) & (county > 0)).any():
-        worst = np.argmax(np.where(far_above, hours / np.where(far_above, county, 1), 0))
+    return {
+        "annual_outage_h": _share(function_usd, lines.population * lines.person_day_usd) * outages.HOURS_PER_DAY,
+        "county_outage_h": outages.outage_hours(samples.mean(samples.climate.levels.sum(axis=1))),
+    }
+
+
+def warn_of_long_outages(projects: Projects, sites: pd.DataFrame, modelled: Flags) -> None:
+    """Point out the `modelled` lines that cut their people off for far longer than the whole grid does."""
+    hours, county = sites["annual_outage_h"].to_numpy(), sites["county_outage_h"].to_numpy()
+    times = np.where(modelled, _share(hours, county), np.nan)
+    if (far_above := times > FAR_ABOVE_COUNTY).any():
+        worst = np.nanargmax(times)
         journal.warn(
             "outage_above_county",
-            f"{projects.listed(far_above)}: the model has this line alone cut off each person it serves for "
-            f"{'up to ' * int(far_above.sum() > 1)}{hours[worst] / county[worst]:.1f} times as long as the whole grid "
-            f"does the county's average customer: {number(hours[worst], 2)} hours a year from ice, against "
-            f"{number(county[worst], 2)}. A reviewer will want the line's own outages as evidence.",
+            f"{projects.listed(far_above)}: in the model this line alone cuts its people off for "
+            f"{'up to ' if far_above.sum() > 1 else ''}{times[worst]:.1f} times as long as ice does the county's "
+            f"average customer ({wording.number(hours[worst], 2)} hours a year against "
+            f"{wording.number(county[worst], 2)}). A reviewer will want the line's own outages as evidence.",
             advice="Check --linemen, --restoration and --tree-level, or give past outages as --outages.",
             severity="major",
         )
-    return {"annual_outage_h": hours, "county_outage_h": county}
 
 
 def _would_change(plan: LineProjects, name: str, method: Method) -> Flags:
@@ -168,8 +181,8 @@ def _costs(
         by_length = dollars.costs(projects.frame, miles * per_mile)
     elif measure.fema_per_mile and np.isnan(investment).any():
         (price, year), name = measure.fema_per_mile, measure.name
-        text = f"Where no cost is given for {name}, it is FEMA's average, ${price:,.0f} a mile in {year} dollars."
-        journal.assume(f"{name}_cost", text)
+        average = f"{wording.dollars(price)} a mile in {year} dollars"
+        journal.assume(f"{name}_cost", f"Where no cost is given for {name}, it is FEMA's average, {average}.")
         by_length = miles * price * dollars.factor(year, f"FEMA's cost of {name}")
     if measure.recurs:
         upkeep = first_known(upkeep, by_length)
@@ -211,5 +224,5 @@ def _warn_of_heavy_ice(projects: Projects, storms: _Storms, method: Method) -> N
         journal.warn(
             "above_table",
             f"{projects.listed(np.isin(np.arange(len(projects)), heavy))}: over 1% of storms pass the failure table's "
-            f"last row, {ICE.text(last_mm)}. The chance of failure is held there, so losses are understated.",
+            f"last row, {wording.ICE.text(last_mm)}. The chance of failure is held there, so losses are understated.",
         )

@@ -178,8 +178,8 @@ def _warn_of_defaults(projects: Projects, options: LineOptions, curve: Indices, 
         inputs, words, rows = zip(*used, strict=True)
         journal.assume(
             "line_defaults",
-            f"{projects.listed(np.any(rows, axis=0))}: the losses depend strongly on values that were assumed: "
-            f"{'; '.join(words)}.",
+            f"{projects.listed(np.any(rows, axis=0))}: the modelled losses depend strongly on values that were "
+            f"assumed: {'; '.join(words)}.",
             advice=f"Give {', '.join(flag(column.name) for column in dict.fromkeys(inputs))}.",
             severity="caution",
         )

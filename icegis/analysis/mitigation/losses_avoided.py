@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.analysis.mitigation import storm_ice
 from icegis.analysis.mitigation.lines import LineProjects, read_lines, require_new_routes, state_effects
 from icegis.analysis.mitigation.options import LineOptions
-from icegis.analysis.mitigation.prices import Dollars, read_years, usd
+from icegis.analysis.mitigation.prices import Dollars, read_years
 from icegis.analysis.mitigation.projects import Projects, measure_names
 from icegis.analysis.mitigation.storm_ice import CREDITED, StormIce
 from icegis.analysis.mitigation.tables import FinishedProjects
@@ -287,20 +287,22 @@ def _report(projects: Projects, fields: Fields, summary: pd.Series, dollars: Dol
     when = "the storm" if storms == 1 else f"{storms:,} storms"
     spread = ""
     if "avoided_high_usd" in summary:
-        low, high = usd(summary["avoided_low_usd"]), usd(summary["avoided_high_usd"])
+        low, high = wording.dollars(summary["avoided_low_usd"]), wording.dollars(summary["avoided_high_usd"])
         spread = f" Within the range of the estimated ice, the losses avoided run from {low} to {high}."
     if not count:
         journal.finding(f"No project can be credited with avoiding a loss in {when}.{spread}")
         return
     who = "The project" if len(projects) == 1 else f"{count:,} of {len(projects):,} projects"
     who = f"The {count:,} projects" if 1 < count == len(projects) else who
-    text = f"{who} avoided an estimated {usd(summary['avoided_usd'])} of losses in {when} ({dollars.words})."
+    text = (
+        f"{who} avoided an estimated {wording.dollars(summary['avoided_usd'])} of losses in {when} ({dollars.words})."
+    )
     if not np.isnan(summary["roi"]):
-        text += f" The return on {usd(summary['investment_usd'])} invested is {summary['roi']:.2f}."
+        text += f" The return on {wording.dollars(summary['investment_usd'])} invested is {summary['roi']:.2f}."
     journal.finding(text + spread)
     if count > 1:
         best = int(np.nanargmax(np.where(fields["status"] == CREDITED, fields["avoided_usd"], np.nan)))
         journal.finding(
-            f"{projects.names[best]} avoided the most, {usd(fields['avoided_usd'][best])}, under up to "
+            f"{projects.names[best]} avoided the most, {wording.dollars(fields['avoided_usd'][best])}, under up to "
             f"{ICE.text(fields['ice_max_mm'][best])} of radial ice."
         )

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from icegis.analysis.facilities.facility import OUTAGE_SOURCE
 from icegis.analysis.mitigation import options
 from icegis.analysis.mitigation.lines import LineProjects
 from icegis.analysis.mitigation.measures import LINE_MEASURES
 from icegis.analysis.mitigation.one_project import Appraisal
-from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Standard, usd
+from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Standard
+from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
 from icegis.io import consumer_prices
 from icegis.io.files import sources
+from icegis.io.formats import columns
 from icegis.models import outages
-from icegis.models.mitigation.dollars import STUDY_SOURCE
+from icegis.models.mitigation.dollars import SERVICE_DAY_USD, STUDY_SOURCE
 from icegis.models.mitigation.method import STUDY
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE, how_often, number
+from icegis.wording import ICE, dollars, how_often, number
 
 Line = tuple[str, str, str]
 """An input, its value and its source."""
@@ -23,22 +27,22 @@ GIVEN, ASSUMED = "Applicant", "Assumed"
 _FEMA_USUAL = "FEMA's usual value, quoted second-hand"
 
 
-def about(amount: float) -> str:
-    """Dollars to three significant figures."""
-    return usd(float(f"{amount:.3g}"))
-
-
 def values_and_sources(appraisal: Appraisal) -> list[Line]:
     """The rows of the memo's last table."""
     form, row = appraisal.form, appraisal.row
-    upkeep = f"; upkeep {usd(form.upkeep_usd)} a year" if form.upkeep_usd else "; no upkeep"
+    upkeep = f"; upkeep {dollars(form.upkeep_usd)} a year" if form.upkeep_usd else "; no upkeep"
     unstated = [
         words for words, value in (("the year", form.cost_year), ("the upkeep", form.upkeep_usd)) if value is None
     ]
     cost_source = GIVEN + (f"; {' and '.join(unstated)} assumed" if unstated else "")
-    lines = [("Cost", f"{usd(form.cost_usd)} in {row['dollar_year']} dollars{upkeep}", cost_source)]
+    lines = [("Cost", f"{dollars(form.cost_usd)} in {row['dollar_year']} dollars{upkeep}", cost_source)]
     if form.population:
         lines.append(("People served", f"{form.population:,.0f}", GIVEN))
+    if record := appraisal.terms.record:
+        source = f"{GIVEN}: {columns.label(record.source)}"
+        if record.outages["damage_usd"].any():
+            source += "; damage in dollars of its outage's year, unless dated"
+        lines.append(("Past outages", record.in_words, source))
     lines += _of_a_line(appraisal, appraisal.plan) if appraisal.plan else _of_a_facility(appraisal)
     return [
         *lines,
@@ -58,8 +62,10 @@ def _source(value: object, otherwise: str = ASSUMED) -> str:
 
 def _dollar_value(used: float, own: float | None, own_year: int | None, standard: Standard | None) -> tuple[str, str]:
     if own is not None or standard is None:
-        return f"${used:,.2f}", GIVEN + (f": ${own:,.2f} of {own_year}" if own_year else "")
-    return f"${used:,.2f}", f"{usd(standard.usd)} of {standard.year}: {standard.source}"
+        return dollars(used, cents=True), GIVEN + (
+            f": {dollars(own, cents=True)} of {own_year}" if own and own_year else ""
+        )
+    return dollars(used, cents=True), f"{dollars(standard.usd)} of {standard.year}: {standard.source}"
 
 
 def _climate_source(appraisal: Appraisal) -> str:
@@ -72,7 +78,7 @@ def _climate_source(appraisal: Appraisal) -> str:
         source = "The applicant's ice, in icegis's fit to FEMA's National Risk Index and to NOAA stations"
     elif hazard.climate is None or hazard.named:
         where = "nearby" if basis == "measured" else "in other regions"
-        source = f"icegis's fit to FEMA's National Risk Index and to NOAA stations, whose ice was measured {where}"
+        source = f"icegis's fit to FEMA's National Risk Index and to ice modelled at NOAA stations {where}"
     else:
         source = f"The applicant's climatology, {sources.label(hazard.climate)}"
     return source + ("; the storm rate is the applicant's" if hazard.storm_rate is not None else "")
@@ -124,18 +130,23 @@ def _of_a_facility(appraisal: Appraisal) -> list[Line]:
     storms = f"{number(rate)} a year" + (f", or {how_often(rate)}" if 0 < rate < 0.5 else "")
     lines = []
     if row["usd_per_person_day"] >= 0:
-        standard = Standard.of_service(form.service) if form.service else None
+        standard = Standard.of_service(form.service) if form.service in SERVICE_DAY_USD else None
         value = _dollar_value(row["usd_per_person_day"], form.person_day_usd, form.person_day_year, standard)
         lines.append(("A person-day out" + (f" ({form.service})" if form.service else ""), *value))
     after = (
         _days(form.new_backup_days) if form.new_backup_days else f"Refuelled for up to {_days(row['with_backup_days'])}"
     )
-    return [
-        *lines,
-        ("Lost income", f"{usd(form.daily_income)} a day" if form.daily_income else "None", _source(form.daily_income)),
+    income = "A day of its service" if form.service in UNVALUED_SERVICES else "Lost income"
+    lines += [
+        (income, f"{dollars(form.daily_income)} a day" if form.daily_income else "None", _source(form.daily_income)),
         ("Backup power today", _days(form.backup_days), _source(form.backup_days)),
         ("With the project", after, _source(form.new_backup_days)),
         ("Time to recover", _days(form.recovery_days), _source(form.recovery_days)),
+    ]
+    if np.isnan(rate):
+        return lines
+    return [
+        *lines,
         ("Damaging ice storms (SPIA level 3 or worse)", storms, _climate_source(appraisal)),
         (
             "Outages in such a storm",

@@ -3,36 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from icegis import journal
+from icegis.analysis.mitigation import intervals
 from icegis.analysis.mitigation.appraisal import Terms, appraise_projects
-from icegis.analysis.mitigation.appraisal_options import Finance, Uncertainty
+from icegis.analysis.mitigation.appraisal_options import Finance, RecordOptions, Uncertainty
 from icegis.analysis.mitigation.form import ProjectForm
 from icegis.analysis.mitigation.lines import LineProjects, read_lines
 from icegis.analysis.mitigation.measures import TITLES
 from icegis.analysis.mitigation.options import flag
+from icegis.analysis.mitigation.past_outages import read_record
 from icegis.analysis.mitigation.prices import Dollars
 from icegis.analysis.mitigation.project_climate import sample_climate
 from icegis.analysis.mitigation.projects import Projects
+from icegis.analysis.mitigation.recorded_losses import LOSSES
 from icegis.analysis.mitigation.tables import Proposals
-from icegis.analysis.mitigation.valuation import STORM_RATE
-from icegis.io.climate.options import HazardOptions
+from icegis.analysis.mitigation.valuation import OUTAGE_HOURS, OUTAGE_RATE, STORM_RATE
+from icegis.errors import InputError
+from icegis.io.climate.options import OBSERVED, HazardOptions
 from icegis.io.formats import columns
 from icegis.io.places.points import Place, read_place
 from icegis.models import outages
-from icegis.models.mitigation.damage import Floats, uniform_damage
 from icegis.models.mitigation.expectation import LIFE_YEARS, annuity_factor
-from icegis.models.mitigation.measures import with_measures
 from icegis.models.mitigation.method import MAX_TREE_LEVEL, Method
 from icegis.wording import how_often, number
 
-RECURRENCE_YEARS = np.array([1.0, 2, 5, 10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000])
-INTERVAL_ROWS = 7
 LOW_DISCOUNT_PERCENT = 3.1
 """FEMA's rate in 2023 and 2024, which we have second-hand."""
 SHORT_FUEL_DAYS = 3.0
@@ -54,6 +54,7 @@ class Appraisal:
         fields: Our fields for that row.
         intervals: The losses by recurrence interval.
         what_ifs: The ratio with one input changed at a time.
+        observed_bcr: The modelled ratio in the observed climate, where a storm rate alone brought in the paper's.
     """
 
     form: ProjectForm
@@ -64,6 +65,7 @@ class Appraisal:
     fields: pd.DataFrame
     intervals: pd.DataFrame
     what_ifs: pd.DataFrame
+    observed_bcr: float | None
 
     @property
     def row(self) -> pd.Series:
@@ -85,26 +87,41 @@ def _row(projects: Projects, fields: pd.DataFrame) -> pd.Series:
     return pd.Series({**projects.frame.iloc[0], **fields.iloc[0]})
 
 
-def appraise_one(form: ProjectForm, climate: HazardOptions, uncertainty: Uncertainty, method: Method) -> Appraisal:
+def appraise_one(
+    form: ProjectForm, past: RecordOptions, climate: HazardOptions, uncertainty: Uncertainty, method: Method
+) -> Appraisal:
     """Run `benefit-cost` on the form's project."""
     place = read_place(form.at)
     cells: dict[str, Any] = {"name": form.name or TITLES[form.measure], "place": place.description}
     cells |= form.cells() | {"lon": place.lon, "lat": place.lat}
-    finance = Finance() if form.discount_percent is None else Finance(discount_percent=form.discount_percent)
-    terms = Terms(climate, "current", finance, uncertainty=uncertainty, method=method, alternatives=False)
     projects = _table([cells])
+    finance = Finance() if form.discount_percent is None else Finance(discount_percent=form.discount_percent)
+    record = read_record(past, projects)
+    terms = Terms(
+        climate, "current", finance, uncertainty=uncertainty, method=method, record=record, alternatives=False
+    )
     layers = appraise_projects(projects, terms)
     row = _row(projects, layers["projects"])
+    if record and np.isnan(row["bcr"]):
+        raise InputError(
+            "The model has no ice loss here, so the share of --outages that the project would prevent is unknown. "
+            "Give a --storm-rate above 0."
+        )
     with journal.muted():
         plan = _plan(projects, terms) if form.is_line else None
-        intervals = _line_intervals(projects, plan, terms) if plan else _facility_intervals(form, row)
+        if record:
+            events = layers["outages"][["recurrence_years", "date", *LOSSES]][::-1].reset_index(drop=True)
+        elif plan:
+            events = intervals.of_a_line(plan, sample_climate(projects, climate, for_lines=True).climate, method)
+        else:
+            events = intervals.of_a_facility(form, row)
         what_ifs = _what_ifs(form, cells, row, layers["sensitivity"], terms)
+        observed_bcr = _in_the_observed_climate(projects, terms)
     _warn_of_decisive_defaults(what_ifs, row["bcr"])
-    if form.is_line and form.linemen is None:
+    if form.is_line and form.linemen is None and not record:
         _warn_of_assumed_crews(row)
     what_ifs = what_ifs.drop(columns="field")
-    intervals = intervals[intervals["outage_days"] + intervals["damage_usd"] > 0].head(INTERVAL_ROWS)
-    return Appraisal(form, place, terms, projects, plan, layers["projects"], intervals.reset_index(drop=True), what_ifs)
+    return Appraisal(form, place, terms, projects, plan, layers["projects"], events, what_ifs, observed_bcr)
 
 
 def _table(rows: list[dict[str, Any]]) -> Projects:
@@ -115,33 +132,12 @@ def _plan(projects: Projects, terms: Terms) -> LineProjects:
     return read_lines(projects, terms.lines, terms.method, Dollars.settle(projects.frame, terms.dollars, current=True))
 
 
-def _line_intervals(projects: Projects, plan: LineProjects, terms: Terms) -> pd.DataFrame:
-    climate = sample_climate(projects, terms.climate, for_lines=True).climate
-    comes = RECURRENCE_YEARS * climate.storms_per_year >= 1
-    ice_mm = np.where(comes, climate.return_level(RECURRENCE_YEARS), 0.0)
-    table = {"recurrence_years": RECURRENCE_YEARS, "radial_ice_mm": ice_mm}
-    for prefix, lines in (
-        ("", plan.lines),
-        ("with_", with_measures(plan.lines, plan.design, plan.built, terms.method)),
-    ):
-        loss = uniform_damage(ice_mm, lines, terms.method)
-        table |= _losses(prefix, loss.outage_person_days / lines.population, loss.physical_usd, loss.function_usd)
-    return pd.DataFrame(table)
-
-
-def _facility_intervals(form: ProjectForm, row: pd.Series) -> pd.DataFrame:
-    mains_days = outages.outage_days(row["t3"] + row["t4"] + row["t5"], RECURRENCE_YEARS)
-    service_usd = np.nan_to_num((form.population or 0) * row["usd_per_person_day"])
-    table = {"recurrence_years": RECURRENCE_YEARS}
-    for prefix in ("", "with_"):
-        dark_days = mains_days - row[f"{prefix}backup_days"]
-        days = np.where(dark_days > 0, dark_days + (form.recovery_days or 0), 0.0)
-        table |= _losses(prefix, days, days * (form.daily_income or 0), days * service_usd)
-    return pd.DataFrame(table)
-
-
-def _losses(prefix: str, days: Floats, damage_usd: Floats, service_usd: Floats) -> dict[str, Floats]:
-    return {f"{prefix}outage_days": days, f"{prefix}damage_usd": damage_usd, f"{prefix}service_loss_usd": service_usd}
+def _in_the_observed_climate(projects: Projects, terms: Terms) -> float | None:
+    climate = terms.climate
+    if climate.climate is not None or not climate.is_paper or climate.paper_only or terms.record:
+        return None
+    observed = replace(terms, climate=replace(climate, climate=OBSERVED))
+    return appraise_projects(projects, observed)["projects"]["bcr"].item()
 
 
 @dataclass(frozen=True)
@@ -193,7 +189,8 @@ def _what_ifs(
     lines = [_uncertain(form, row, each) for each in sensitivity.to_dict("records")]
     trials = _trials(form, row)
     tried = _table([cells | {trial.field: value} for trial in trials for value in trial.cases.values()])
-    ratios = iter(appraise_projects(tried, terms)["projects"]["bcr"])
+    record = terms.record and terms.record.for_copies(len(tried))
+    ratios = iter(appraise_projects(tried, replace(terms, record=record))["projects"]["bcr"])
     for trial in trials:
         is_default = getattr(form, trial.field) is None and trial.field != "life_years"
         cases = [part for words in trial.cases for part in (words, next(ratios))]
@@ -202,6 +199,9 @@ def _what_ifs(
         annuity = annuity_factor(LOW_DISCOUNT_PERCENT, form.life_years or LIFE_YEARS)
         ratio = row["annual_benefit_usd"] * annuity / (row["investment_usd"] + row["yearly_upkeep_usd"] * annuity)
         lines.append([None, "Discount rate", f"{discount:g}%", f"{LOW_DISCOUNT_PERCENT:g}%", ratio])
+    if not (form.is_line or record):
+        share = outages.RECORDED.share_out
+        lines.append([None, "Storms that cut its power", f"{share:.0%}", "all of them", row["bcr"] / share])
 
     table = pd.DataFrame([dict(zip(_WHAT_IF_FIELDS, line, strict=False)) for line in lines])
     table.insert(3, "assumed", table["field"].notna())
@@ -219,7 +219,9 @@ def _uncertain(form: ProjectForm, row: pd.Series, moved: Mapping[Any, Any]) -> l
         rate = row["storm_rate_per_year"] if form.is_line else row["t3"] + row["t4"] + row["t5"]
         name = "Ice storms" if form.is_line else "Damaging ice storms"
         words = [how_often(rate * factor) for factor in factors]
-    elif np.isnan(percent):
+    elif moved["input"] == OUTAGE_RATE:
+        words = ["as recorded", *(f"{number(factor, 2)} times as many" for factor in factors[1:])]
+    elif moved["input"] == OUTAGE_HOURS:
         hours = outages.RECORDED.mean_h
         name, words = "Mean outage in a storm", [f"{hours * factor:.0f} hours" for factor in factors]
     return [None, name, words[0], words[1], ratios[0], words[2], ratios[1]]

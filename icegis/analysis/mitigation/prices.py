@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.analysis.mitigation.options import DollarOptions, flag
 from icegis.analysis.mitigation.tables import FIRST_YEAR, LAST_YEAR, FinishedProjects, LineColumns, PriceIndex
 from icegis.errors import InputError
@@ -145,12 +145,11 @@ class Dollars:
 
     def standard(self, value: Standard, code: str) -> float:
         """One of FEMA's values in the run's dollars."""
-        journal.assume(
-            code, f"The cost of {value.thing} is ${value.usd:,.0f} in {value.year} dollars ({value.source})."
-        )
+        amount = f"{wording.dollars(value.usd)} in {value.year} dollars"
+        journal.assume(code, f"The cost of {value.thing} is {amount} ({value.source}).")
         return value.usd * self.factor(value.year, f"the cost of {value.thing}")
 
-    def convert(self, values: Floats, years: Floats, what: str, advice: str, undated: int | None = None) -> Floats:
+    def convert(self, values: Any, years: Floats, what: str, advice: str, undated: int | None = None) -> Floats:
         """Amounts of the given years in the run's dollars. One with no year is of `undated`, or else of the run's."""
         converted = np.array(values, float)
         matters = converted > 0
@@ -202,12 +201,7 @@ class Dollars:
         return consumer_prices.factor(start, end), f"by {consumer_prices.SOURCE}"
 
 
-def usd(amount: float) -> str:
-    """Whole dollars, such as `$1,310,071`."""
-    return f"{'-' if amount <= -0.5 else ''}${abs(amount):,.0f}"
-
-
-def read_years(frame: pd.DataFrame, column: Column, default: int | None = None) -> Floats:
+def read_years(frame: pd.DataFrame, column: Column, default: Any = None) -> Floats:
     """A column of years; NaN where there is none."""
     years = columns.numbers(frame, column, default=default)
     if found := columns.find(frame, column):

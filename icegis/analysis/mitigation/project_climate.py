@@ -67,20 +67,23 @@ class Samples:
         return {name: self.mean(end.storms_per_year) / np.where(rate > 0, rate, np.nan) for name, end in ends.items()}
 
 
-def sample_climate(projects: Projects, options: HazardOptions, *, for_lines: bool) -> Samples:
-    """The climate of each project: its own columns where it has them, else the one that the options name."""
+def sample_climate(projects: Projects, options: HazardOptions, *, for_lines: bool, required: bool = True) -> Samples:
+    """The climate of each project: its own columns where it has them, else the one that the options name.
+
+    Unless it is `required`, it may be unknown for every project.
+    """
     if for_lines and options.ice_probabilities is not None:
         raise InputError("--ice-probabilities is for facilities only. For lines, give the ice with --regions.")
     own = read_own(projects.frame)
     row, lon, lat, share = _points(projects)
-    if np.isnan(lon).all() and not (for_lines and own["mean_mm"].notna().any()):
+    if required and np.isnan(lon).all() and not (for_lines and own["mean_mm"].notna().any()):
         which = f"{projects.names[0]} is" if len(projects) == 1 else f"the {'lines' if for_lines else 'facilities'} are"
         raise InputError(
             f"{projects.label} does not say where {which}, so the ice climate is unknown. Draw the route, or fill in "
             "longitude and latitude, county_fips or state. A line may give its own mean_in and p75_in."
         )
     noun = "places along the lines" if for_lines else "facilities"
-    climate = climate_at(options, lon, lat, own=own.iloc[row], noun=noun, need_wind=not for_lines)
+    climate = climate_at(options, lon, lat, own=own.iloc[row], noun=noun, need_wind=not for_lines, require=required)
     rate = climate.storms_per_year
     known = (rate == 0) | ~np.isnan(rate + (climate.ice.mean_mm if for_lines else climate.levels[:, 0]))
     known_share = np.bincount(row, share * known, len(projects)).astype(float)
@@ -132,7 +135,7 @@ def _state_middles(projects: Projects, unplaced: Flags) -> Floats:
 
 def _report_gaps(projects: Projects, known_share: Floats) -> None:
     if (unknown := known_share == 0).any():
-        text = f"{projects.listed(unknown)}: the ice climate is unknown, so the results are too."
+        text = f"{projects.listed(unknown)}: the ice climate is unknown, so the model's results are too."
         journal.warn("project_climate_unknown", text, advice="Check the location.")
     if (partial := ~unknown & (known_share < 0.999)).any():
         text = f"{projects.listed(partial)}: the climate of the part that is covered stands for the whole."

@@ -27,7 +27,7 @@ from icegis.schema import Column, Table
 MAX_PROJECTS = 1_000_000
 
 _MEASURE_OF = {columns.key(word): name for name, each in MEASURES.items() for word in (name, *each.also)}
-_YEAR_OR_MONTH = re.compile(r"(\d{4})(?:[-/](\d{1,2}))?")
+YEAR_OR_MONTH = re.compile(r"(\d{4})(?:[-/](\d{1,2}))?")
 
 
 @dataclass(frozen=True)
@@ -131,11 +131,7 @@ class Projects:
         """The day on which each project was finished, or NaT. A year or a month alone means its last day."""
         if (column := columns.find(self.frame, InAStorm.completed)) is None:
             return np.full(len(self), np.datetime64("NaT", "D"))
-        frame = self.frame[[column]]
-        if not pd.api.types.is_datetime64_any_dtype(frame[column]):
-            texts = pd.Series(columns.texts(frame, column, default=None), index=frame.index, dtype=object)
-            frame = frame.assign(**{column: texts.map({text: _period_end(text) for text in texts.dropna().unique()})})
-        return columns.dates(frame, column, default=None).to_numpy().astype("datetime64[D]")
+        return period_ends(self.frame, column).to_numpy().astype("datetime64[D]")
 
     def measures(self, *preferred: Column) -> dict[str, Flags]:
         """Which projects name each measure. Several in one cell are joined by `+`, a comma or `and`."""
@@ -182,8 +178,17 @@ def measure_names(built: dict[str, Flags]) -> NDArray[np.object_]:
     return np.array(texts, dtype=object)[which]
 
 
+def period_ends(frame: pd.DataFrame, column: str) -> pd.Series:
+    """A column of dates, NaT where it is blank. A year or a month alone means its last day."""
+    frame = frame[[column]]
+    if not pd.api.types.is_datetime64_any_dtype(frame[column]):
+        texts = pd.Series(columns.texts(frame, column, default=None), index=frame.index, dtype=object)
+        frame = frame.assign(**{column: texts.map({text: _period_end(text) for text in texts.dropna().unique()})})
+    return columns.dates(frame, column, default=None)
+
+
 def _period_end(text: str) -> str:
-    match = _YEAR_OR_MONTH.fullmatch(text)
+    match = YEAR_OR_MONTH.fullmatch(text)
     if not match or not 1 <= int(match[2] or 12) <= 12:
         return text
     month = np.datetime64(f"{match[1]}-{int(match[2] or 12):02d}")

@@ -195,6 +195,11 @@ class Valued(Ratio):
         scales.BENEFIT,
     )
     bcr_upper = Result("Upper estimate of the ratio", "The ratio from that benefit.", scales.RATIO)
+    loss_basis = Result("Losses taken from", "Given past outages: `record`, or `model` for a project that has none.")
+    model_bcr = Result("Ratio from the ice model", "Given past outages, the ratio without them.", scales.RATIO)
+    model_bcr_low = Result("Ratio from the ice model, low estimate", "Low end of its range.", scales.RATIO)
+    model_bcr_high = Result("Ratio from the ice model, high estimate", "High end of its range.", scales.RATIO)
+    model_annual_loss_usd = Result("Loss a year in the ice model", "The yearly loss behind that ratio.", scales.LOSS)
 
 
 class Measures(Valued):
@@ -237,6 +242,14 @@ class Appraised(Valued, LineInputs, Row):
     annual_function_usd = Result(
         "Expected loss of service a year", "Expected loss of service a year without it.", scales.LOSS
     )
+    annual_outage_h = Result(
+        "Modelled time without power a year", "For a line, the hours a year that ice on it cuts off each person served."
+    )
+    county_outage_h = Result(
+        "The county's time without power a year",
+        "The hours that ice cuts off an average customer there, as `profile` has them. Blank in the paper's climate.",
+    )
+    past_outages = Result("Past outages", "How many of the applicant's own outages are the project's.")
     usd_per_pole = LossesAvoided.usd_per_pole
     usd_per_person_day = Result("Value of a person-day", "The cost of a person's day without the service.", scales.LOSS)
     levels = Result(
@@ -249,9 +262,7 @@ class Appraised(Valued, LineInputs, Row):
     day_down_usd = Result(
         "Cost of a day out of service", "What a day out of service costs, in income and for the people served."
     )
-    annual_down_days = Result(
-        "Expected time out of service a year", "Its expected days out of service a year, from recorded outages."
-    )
+    annual_down_days = Result("Expected time out of service a year", "Its expected days out of service a year.")
     annual_loss_upper_usd = Result(
         "Upper estimate of loss a year",
         "Its loss a year if each storm level always brings its full outage.",
@@ -308,15 +319,25 @@ class Intervals(Table):
     """Losses by recurrence interval, as FEMA's BCA Toolkit takes them."""
 
     recurrence_years = Result("Recurrence interval, in years", "Mean years between events this bad or worse.")
+    date = Result("Date", "For a past outage, when it began.")
     radial_ice_mm = Result("Radial ice", "For a line, the ice of that storm.", scales.ICE_FIELD)
     outage_days = Result(
         "Time without the service", "Days without the service for the average person served, without the project."
     )
-    damage_usd = Result("Damage", "Repairs to a line, or a facility's lost income.")
+    damage_usd = Result("Damage", "Repairs, a facility's lost income, and a past outage's other damage.")
     service_loss_usd = Result(
         "Loss of service", "The days times the people served times the value of a person-day.", scales.LOSS
     )
     with_project = Result("With the project: {}", "The same three with the project.", like="with_*")
+
+
+class ReplayedOutages(Dated):
+    """The applicant's past outages, without and with each project's best measure."""
+
+    project_row, name = Measures.project_row, Measures.name
+    date, recurrence_years, outage_days = Intervals.date, Intervals.recurrence_years, Intervals.outage_days
+    damage_usd, service_loss_usd = Intervals.damage_usd, Intervals.service_loss_usd
+    with_project = Intervals.with_project
 
 
 class WhatIfs(Table):

@@ -9,6 +9,9 @@ from icegis.schema import Column, Table
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 SETTINGS = ("rural", "urban")
+HOSPITAL = "hospital"
+UNVALUED_SERVICES = (HOSPITAL, "shelter")
+"""Services for which we have no value of FEMA's."""
 ALTERNATIVES = {
     "no-action": "No action",
     "replacement": "Replacement: rebuild the utility where it stands",
@@ -116,10 +119,44 @@ class Proposals(LineColumns, CostColumns, Facilities):
     life_years = Column("How long the measure lasts. If blank, 50 for a line.", minimum=1, maximum=200)
     new_backup_days = Column("A facility's days of backup power in all after the project.", minimum=0)
     service = Column(
-        "What a facility supplies to its population, which selects FEMA's value of a person-day.",
+        "What a facility supplies to its population, which selects FEMA's value of a person-day. A hospital or "
+        "shelter has none, and needs daily_income or person_day_usd.",
         "choice",
-        choices=tuple(SERVICE_DAY_USD),
+        choices=(*SERVICE_DAY_USD, *UNVALUED_SERVICES),
     )
+
+
+class PastOutages(Table):
+    """The applicant's own past outages, of any cause, one a row."""
+
+    is_placed = False
+
+    date = Column(
+        "When it began, as 2007-12-09. The year alone will do.",
+        "date",
+        also=("outage_date", "start_date", "start", "event_date", "year"),
+    )
+    outage_days = Column(
+        "How long the mains power was off, on average for those who lost it. Give this or outage_hours.",
+        also=("duration_days", "days_out", "days"),
+        minimum=0,
+        maximum=365,
+    )
+    outage_hours = Column(
+        "The same in hours.", also=("outage_h", "duration_hours", "hours_out", "hours"), minimum=0, maximum=365 * 24
+    )
+    population = Column(
+        "People, not meters, who lost the service. If blank, all that the project serves.",
+        also=("people", "people_affected", "population_affected", "people_out"),
+        minimum=0,
+    )
+    damage_usd = Column(
+        "Repairs and other costs that it caused, besides lost service and income. If blank, none.",
+        also=("damage", "damages", "damages_usd", "repair_cost", "repair_cost_usd", "repairs_usd"),
+        minimum=0,
+    )
+    damage_year = _year("The year of those dollars. If blank, that of the outage.")
+    project = Column("The name of its project. Needed where there are several.", "text", also=("project_name",))
 
 
 class Contenders(InAStorm):

@@ -6,14 +6,18 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.mitigation.appraisal_options import USUAL_RANGE_PERCENT, Finance, Uncertainty
 from icegis.analysis.mitigation.projects import Projects
+from icegis.analysis.mitigation.recorded_losses import RECORD
 from icegis.analysis.mitigation.tables import Proposals
 from icegis.io.formats import columns
 from icegis.models.mitigation.damage import Flags, Floats
 from icegis.models.mitigation.expectation import LIFE_YEARS, annuity_factor, joint_range, payback_years
 from icegis.models.mitigation.measures import BACKUP_POWER
 
-STORM_RATE = "storms a year"
-WORKING = ["milder_usd", "harsher_usd", "upper_usd", "rate_low", "rate_high", "own_range"]
+STORM_RATE, OUTAGE_RATE, OUTAGE_HOURS = "storms a year", "outages a year", "hours of outage"
+WORKING = [
+    *("milder_usd", "harsher_usd", "upper_usd", "rate_low", "rate_high", "own_range"),
+    *("repairs_left", "outage_left", "income_usd", "recovery_days"),
+]
 """Columns that the calculation needs and the user does not."""
 
 
@@ -44,19 +48,23 @@ def annuities(projects: Projects, facilities: Flags, finance: Finance, current: 
     return annuity_factor(finance.discount_percent, np.where(np.isnan(life) & ~(unstated & current), LIFE_YEARS, life))
 
 
+def with_site_losses(table: pd.DataFrame, sites: pd.DataFrame, uncertainty: Uncertainty) -> pd.DataFrame:
+    """The measures with their sites' yearly losses, and the factors at the ends of the storm rate's range."""
+    at_site = sites.iloc[table["project"]]
+    return table.assign(annual_loss_usd=at_site["annual_loss_usd"].to_numpy(), **_rate_range(at_site, uncertainty))
+
+
 def valued(
-    table: pd.DataFrame, sites: pd.DataFrame, annuity: Floats, finance: Finance, uncertainty: Uncertainty, current: bool
+    table: pd.DataFrame, annuity: Floats, finance: Finance, uncertainty: Uncertainty, current: bool
 ) -> pd.DataFrame:
-    """The measures with their present values and ratios. `sites` and `annuity` have a row for each measure."""
-    as_is = sites["annual_loss_usd"].to_numpy()
-    yearly = as_is - table["with_annual_loss_usd"]
+    """The measures with their present values and ratios. `annuity` has a value for each."""
+    yearly = table["annual_loss_usd"] - table["with_annual_loss_usd"]
     benefit, upkeep = yearly * annuity, table["yearly_upkeep_usd"] * annuity
     cost = table["investment_usd"] + upkeep.where(table["yearly_upkeep_usd"] > 0, 0.0)
     divisor = cost.where(cost > 0)
-    table = table.assign(annual_loss_usd=as_is, annual_benefit_usd=yearly, **_rate_range(sites, uncertainty))
+    table = table.assign(annual_benefit_usd=yearly)
     benefits, ratios = (_independent if current else _all_at_once)(table, uncertainty)
     benefits, ratios = benefits * annuity, ratios * annuity / divisor.to_numpy()
-    _declare_range(table, uncertainty, current)
     table = table.assign(
         annuity_factor=annuity,
         benefit_usd=benefit,
@@ -111,7 +119,8 @@ def _independent(table: pd.DataFrame, uncertainty: Uncertainty) -> tuple[Floats,
     return yearly * np.array(joint_range(*ranges)), yearly * np.array(with_costs)
 
 
-def _declare_range(table: pd.DataFrame, uncertainty: Uncertainty, current: bool) -> None:
+def declare_range(table: pd.DataFrame, uncertainty: Uncertainty, current: bool) -> None:
+    """State how the range of the modelled ratios is made."""
     rate = "over the climate's 90% range" if table["own_range"].any() else f"±{_rate_margin(uncertainty):.0%}"
     outages = "a facility's hours of outage over their 90% range, " if current and "upper_usd" in table else ""
     how = "joins these as independent errors" if current else "puts every input at its worst, then its best"
@@ -131,14 +140,18 @@ def sensitivity(best: pd.DataFrame, uncertainty: Uncertainty, current: bool) -> 
     ratio = rows["benefit_usd"].sum() / cost
     by_rate = [(rows[end] * rows["benefit_usd"]).sum() / cost for end in ("rate_low", "rate_high")]
     by_ice = [(rows[end] * rows["annuity_factor"]).sum() / cost for end in ("milder_usd", "harsher_usd")]
-    recorded = (rows["measure"] == BACKUP_POWER) & current
+    on_record = rows.reindex(columns=["loss_basis"])["loss_basis"] == RECORD
+    rate = STORM_RATE
+    if on_record.any():
+        rate = OUTAGE_RATE if on_record.all() else f"{STORM_RATE} and {OUTAGE_RATE}"
+    by_hours = (rows["measure"][~on_record] == BACKUP_POWER) & current
     ice = ("ice on lines", uncertainty.ice_range_percent)
-    if recorded.any():
-        ice = ("hours of outage" if recorded.all() else "ice on lines and hours of outage", np.nan)
+    if by_hours.any():
+        ice = (OUTAGE_HOURS if by_hours.all() else f"ice on lines and {OUTAGE_HOURS}", np.nan)
     loss, price = uncertainty.loss_range_percent, uncertainty.cost_range_percent
     lines = [
-        (STORM_RATE, np.nan if rows["own_range"].any() else _rate_margin(uncertainty) * 100, *by_rate),
-        (*ice, *by_ice),
+        (rate, np.nan if rows["own_range"].any() else _rate_margin(uncertainty) * 100, *by_rate),
+        *([] if rate == OUTAGE_RATE else [(*ice, *by_ice)]),
         ("values of losses", loss, ratio * (1 - loss / 100), ratio * (1 + loss / 100)),
         ("costs", price, ratio / (1 - price / 100), ratio / (1 + price / 100)),
     ]
