@@ -87,6 +87,27 @@ def test_a_facilitys_intervals_begin_where_its_backup_ends():
     assert (table["outage_days"] > 0).all()
 
 
+def test_a_generators_intervals_hold_its_whole_benefit():
+    result = icegis.appraise(**PLANT)
+    table, rate = result.layers["intervals"], result[["t3", "t4", "t5"]].sum(axis=1).item()
+    assert table["recurrence_years"][0] == pytest.approx(1 / (0.267 * rate), rel=0.1)
+    area = -np.trapezoid(table["service_loss_usd"], 1 / table["recurrence_years"])
+    assert area == pytest.approx(result["annual_benefit_usd"].item(), rel=0.06)
+
+
+def test_the_memo_gives_both_ratios_when_a_storm_rate_switches_the_climate(tmp_path):
+    icegis.appraise(**LINE, storm_rate=0.8, output=tmp_path / "memo.html")
+    observed = icegis.appraise(**LINE, storm_rate=0.8, climate="observed")["bcr"].item()
+    assert f"observed climate gives a ratio of {observed:.2f}" in (tmp_path / "memo.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("service", "is_told"), [("hospital", True), (None, True), ("shelter", False)])
+def test_a_hospital_is_told_of_pre_calculated_benefits(service, is_told, tmp_path):
+    result = icegis.appraise(**PLANT | {"service": service}, daily_income=50_000, output=tmp_path / "memo.html")
+    assert result["day_down_usd"].item() == 50_000
+    assert ("pre-calculated benefits" in (tmp_path / "memo.html").read_text("utf-8")) == is_told
+
+
 @pytest.mark.slow
 def test_a_default_that_decides_the_answer_is_named_first():
     just_pays = 0.9 * icegis.appraise(**LINE)["break_even_cost_usd"].item()
@@ -155,6 +176,7 @@ def test_the_longest_memo_is_two_pages(tmp_path):
     ("form", "message"),
     [
         (PLANT | {"life_years": None, "service": None}, "`life_years`.*; and .*`service`"),
+        (PLANT | {"service": "shelter"}, "no FEMA value: `daily_income` .*running cost"),
         (PLANT | {"population": None}, "`population`"),
         (PLANT | {"backup_days": 3, "new_backup_days": 2}, "days in all after the project"),
         (PLANT | {"length_mi": 3}, "`length_mi` has no bearing on backup-power"),

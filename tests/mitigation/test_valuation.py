@@ -1,5 +1,6 @@
 """New projects: the observed climate, today's dollar values, people served, and results that are run again."""
 
+import re
 from fnmatch import fnmatch
 from functools import partial
 
@@ -169,3 +170,48 @@ def test_every_field_that_is_written_is_declared():
             patterns = [each.like or each.name for each in tool.declaration.writes.tables[name].results()]
             ours = layer.columns.difference([*table.columns, "geometry"])
             assert [field for field in ours if not any(fnmatch(field, each) for each in patterns)] == []
+
+
+@pytest.mark.parametrize("tool", [icegis.benefit_cost, partial(icegis.loss_avoidance, dollar_year=2023)])
+def test_a_value_that_equals_the_studys_is_still_the_users(tool):
+    row = tool(rows(LINE, ice_in=0.5), person_day_usd=220, pole_cost_usd=6099).iloc[0]
+    assert (row.usd_per_person_day, row.usd_per_pole) == (220, 6099)
+
+
+def test_an_option_that_equals_its_default_is_not_called_assumed():
+    assert "line_defaults" not in caveats(
+        icegis.benefit_cost(rows(LINE), grade="N", tree_level=0, restoration="all-or-nothing", linemen=3)
+    )
+
+
+def test_the_advice_on_a_switched_valuation_changes_one_thing_alone():
+    def follow(advice, **options):
+        return icegis.benefit_cost(rows(LINE), **options | {advice[0]: advice[1]})
+
+    usual = icegis.benefit_cost(rows(LINE)).iloc[0]
+    doubled = {"storm_rate": 2 * usual.storm_rate_per_year}
+    warning = caveats(icegis.benefit_cost(rows(LINE), **doubled), "major")["published_valuation"]
+    rate_alone, climate_alone = re.findall(r"add --(\w+) (\w+)", warning["advice"])
+    assert follow(rate_alone, **doubled)["bcr"].item() == pytest.approx(2 * usual.bcr)
+    result = follow(climate_alone, **doubled)
+    assert (result["usd_per_person_day"].item(), result["restoration"].item()) == (213, usual.restoration)
+    assert "published_valuation" not in caveats(result)
+
+
+def test_a_new_line_is_distribution_unless_its_voltage_or_grade_says_otherwise():
+    table = rows(LINE, measure="burial", voltage_kv=[None, 34.5, 69, None, 12.47], grade=["N", "C", "N", "B", "B"])
+    current, published = (icegis.benefit_cost(table, valuation=each) for each in ("current", "published"))
+    assert (current["restoration"] == "all-or-nothing").tolist() == [False, False, True, True, False]
+    assert set(published["restoration"]) == {"all-or-nothing"}
+
+
+def test_only_the_published_valuation_rounds_the_crews_up():
+    table = rows(LINE, population=[100, 667, 1500])
+    assert icegis.benefit_cost(table)["linemen"].tolist() == pytest.approx([1, 1.0005, 2.25])
+    assert icegis.benefit_cost(table, valuation="published")["linemen"].tolist() == [1, 2, 3]
+
+
+def test_a_line_that_outdoes_its_county_is_pointed_out():
+    usual, wooded = icegis.benefit_cost(rows(LINE)), icegis.benefit_cost(rows(LINE, tree_level=3))
+    assert usual["county_outage_h"].item() == pytest.approx(icegis.risk(rows(TULSA))["annual_outage_h"].item())
+    assert ["outage_above_county" in caveats(each, "major") for each in (usual, wooded)] == [False, True]
