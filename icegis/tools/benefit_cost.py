@@ -68,9 +68,10 @@ def benefit_cost(
     Args:
         projects: The lines or facilities: a layer, or a table with coordinates, `county_fips` or `state`.
         measure: The measure proposed, where a project has no `measure`.
-        valuation: `current` values a person-day as FEMA does today, takes a facility's outages from the records, and
-            takes undated costs as today's. `published` follows FEMA's 2008 study and the RAMCAP paper. By default it
-            is `current`, except with the paper's climate or your own storm rate or ice statistics.
+        valuation: `current` values a person-day as FEMA does today, takes a facility's outages from county records,
+            restores a line by its kind and takes undated costs as today's. `published` follows FEMA's 2008 study and
+            the RAMCAP paper. By default it is `current`, except with the paper's climate or your own storm rate or ice
+            statistics.
         input_crs: The coordinate system of projects that state none.
 
     Returns:

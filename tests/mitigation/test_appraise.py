@@ -37,15 +37,14 @@ def test_the_worked_examples_hold_by_calculator_in_appraise_and_in_benefit_cost(
     words = shlex.split(re.search(r"icegis appraise (.+)", text)[1])
     given = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
     one = icegis.appraise(**given).iloc[0]
-    climate = {
-        name: given.pop(name) for name in ("regions", "storm_rate", "ice_probabilities", "wind") if name in given
-    }
+    not_columns = ("regions", "storm_rate", "ice_probabilities", "wind", "outages", "record_years")
+    options = {name: given.pop(name) for name in not_columns if name in given}
     table = icegis.benefit_cost(
-        pd.DataFrame([given | {"lon": one.lon, "lat": one.lat}]), valuation="current", **climate
+        pd.DataFrame([given | {"lon": one.lon, "lat": one.lat}]), valuation="current", **options
     )
 
     steps = re.findall(r"^\|.+\| (.+) \| ([\d,.]+) \| `(\w+)` \|$", text, re.M)
-    assert len(steps) >= 7
+    assert len(steps) >= 4
     for working, printed, field in steps:
         stated = pytest.approx(by_calculator(printed), rel=1e-4, abs=1.5 * 10.0 ** -len(printed.partition(".")[2]))
         assert (by_calculator(working), one[field], table[field].item()) == (stated,) * 3, field

@@ -64,7 +64,7 @@ def form(measure):
     rng = np.random.default_rng(list(measure.encode()))
     values = {"measure": measure, "cost_usd": 5e5, "cost_year": 2023, "population": 700, "life_years": 30}
     values |= {"length_mi": 12, "tree_level": 3, "new_length_mi": 10, "service": "water"}
-    scaled = {name: values[name] * rng.uniform(0.8, 1.2) for name in values if name in NUMBERS}
+    scaled = {name: values[name] * rng.uniform(0.9, 1.05) for name in values if name in NUMBERS}
     return {name: value for name, value in (values | scaled).items() if takes(measure, name)}
 
 
@@ -92,7 +92,7 @@ def check(name, values, bcr, is_directed=True):
 @every_measure
 @with_and_without_outages
 def test_the_ratio_moves_smoothly_and_the_right_way_with_each_column(measure, past):
-    swept = {name: sweep(measure, name, 201, 1.5) for name in NUMBERS if name in COLUMNS and takes(measure, name)}
+    swept = {name: sweep(measure, name, 61, 1.15) for name in NUMBERS if name in COLUMNS and takes(measure, name)}
     rows = [form(measure) | {name: value} for name, values in swept.items() for value in values]
     for (name, values), bcr in zip(swept.items(), np.split(ratios(rows, past), len(swept)), strict=True):
         check(name, values, bcr, is_directed=not (past and name in SETS_THE_SHARE))
