@@ -37,7 +37,7 @@ def benefit_cost(
     *,
     measure: Annotated[MeasureName | None, Label("What is proposed", TITLES)] = None,
     finance: Finance,
-    record: RecordOptions,
+    record: Annotated[RecordOptions, ADVANCED],
     climate: HazardOptions,
     valuation: Annotated[Valuation | None, ADVANCED] = None,
     lines: Annotated[LineOptions, ADVANCED],

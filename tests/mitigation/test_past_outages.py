@@ -87,6 +87,22 @@ def test_each_outage_goes_to_its_project_and_the_rest_keep_the_model():
     assert {"no_record", "short_record"} <= caveats(result, "major").keys()
 
 
+def test_a_result_that_is_run_again_without_its_outages_does_not_claim_them():
+    again = icegis.benefit_cost(icegis.benefit_cost(pd.DataFrame([LINE | TULSA]), **record()))
+    assert not {"loss_basis", "model_bcr", "past_outages"} & set(again.columns)
+
+
+def test_the_applicants_own_headings_can_be_named():
+    outages = pd.DataFrame({"when": DATES, "lasted": [2, 5, 1], "residents": 500})
+    names = {"date": "when", "outage_days": "lasted", "population": "residents"}
+    assert appraise(outages=outages, record_years=20, columns=names)["annual_loss_usd"].item() == 20_000
+
+
+def test_outages_with_no_measure_to_appraise_are_refused():
+    with pytest.raises(icegis.InputError, match=r"row 1.*no measure to appraise"):
+        icegis.benefit_cost(pd.DataFrame([{"backup_days": 30, "daily_income": 500}]), **record())
+
+
 def test_a_generator_needs_no_ice_climate():
     assert round(appraise(at="Anchorage, AK", **record())["bcr"].item(), 3) == 1.059
     assert round(icegis.benefit_cost(pd.DataFrame([PLANT]), **record())["bcr"].item(), 3) == 1.059

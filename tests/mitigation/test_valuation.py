@@ -165,8 +165,9 @@ def test_three_rows_bring_few_caveats(tool):
 
 def test_every_field_that_is_written_is_declared():
     mixed = pd.concat([rows(LINE), rows(PLANT, population=900, service="water")], ignore_index=True)
-    for tool, table in ((icegis.benefit_cost, mixed), (icegis.risk, rows(TULSA))):
-        for name, layer in tool(table).layers.items():
+    past = {"outages": pd.DataFrame({"date": [2020], "outage_days": 2, "project": "Project 1"}), "record_years": 10}
+    for tool, table, options in ((icegis.benefit_cost, mixed, past), (icegis.risk, rows(TULSA), {})):
+        for name, layer in tool(table, **options).layers.items():
             patterns = [each.like or each.name for each in tool.declaration.writes.tables[name].results()]
             ours = layer.columns.difference([*table.columns, "geometry"])
             assert [field for field in ours if not any(fnmatch(field, each) for each in patterns)] == []

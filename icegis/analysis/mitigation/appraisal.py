@@ -21,6 +21,7 @@ from icegis.analysis.mitigation.past_outages import OutageRecord
 from icegis.analysis.mitigation.prices import Dollars
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.result_tables import LineInputs
+from icegis.analysis.mitigation.tables import Proposals
 from icegis.errors import InputError
 from icegis.io.climate import regions
 from icegis.io.climate.options import HazardOptions
@@ -69,6 +70,8 @@ def appraise_projects(projects: Projects, terms: Terms) -> dict[str, pd.DataFram
     if not facilities.all():
         warn_of_long_outages(projects, sites, modelled)
     if record:
+        problem = "the project has past outages but no measure to appraise. Give one, with its cost."
+        projects.refuse(~modelled & ~sites.index.isin(table["project"]), Proposals.measure, problem)
         events = recorded_losses.replay(record, sites, table, dollars)
         table = recorded_losses.measures_on_record(table, events, record.years)
         table = valuation.valued(table, annuity, terms.finance, terms.uncertainty, current)

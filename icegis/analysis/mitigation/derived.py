@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from icegis import journal, units
-from icegis.analysis.mitigation.result_tables import Row
+from icegis.analysis.mitigation.result_tables import Appraised, BesideTheRecord, Row
 from icegis.io.formats import columns, matching
 from icegis.schema import Column, Table, key
 
@@ -45,7 +45,8 @@ def forget(frame: Any, table: type[Table]) -> Any:
             )
         return frame
     texts = frame[FIELD].fillna("").astype(str)
-    frame = frame.drop(columns=FIELD)
+    of_a_record = [each.name for each in (*BesideTheRecord.results(), Appraised.past_outages)]
+    frame = frame.drop(columns=[FIELD, *of_a_record], errors="ignore")
     for column in table.inputs():
         if texts.str.contains(f"{column.name}=", regex=False).any():
             frame = _cleared(frame, column, texts.str.extract(rf"\b{column.name}=([^;]+)")[0])

@@ -66,10 +66,10 @@ class ProjectForm:
     at: Annotated[Place, Label("Town, county, or longitude,latitude")]
     measure: Annotated[MeasureName, Label("What is proposed", TITLES)]
     cost_usd: Annotated[float, Range(0)]
-    cost_year: Annotated[int | None, YEARS, options.COST_YEAR] = None
+    cost_year: Annotated[int | None, YEARS, options.COST_YEAR, ADVANCED] = None
     population: Annotated[float | None, _ABOVE_ZERO, Label("People served")] = None
     length_mi: Annotated[float | None, _ABOVE_ZERO, Label("Length of line")] = None
-    linemen: Annotated[float | None, _ABOVE_ZERO, Label("Linemen who would repair the line")] = None
+    linemen: Annotated[float | None, _ABOVE_ZERO, Label("Linemen who would repair the line"), ADVANCED] = None
     service: Annotated[Service | None, SERVICE] = None
     life_years: Annotated[float | None, Range(1, 200), LIFE] = None
     name: Annotated[str | None, Label("Name of the project"), ADVANCED] = None

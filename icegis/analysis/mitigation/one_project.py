@@ -26,7 +26,7 @@ from icegis.analysis.mitigation.tables import Proposals
 from icegis.analysis.mitigation.valuation import OUTAGE_HOURS, OUTAGE_RATE, STORM_RATE
 from icegis.errors import InputError
 from icegis.io.climate.options import OBSERVED, HazardOptions
-from icegis.io.formats import columns
+from icegis.io.formats import columns, matching
 from icegis.io.places.points import Place, read_place
 from icegis.models import outages
 from icegis.models.mitigation.expectation import LIFE_YEARS, annuity_factor
@@ -125,7 +125,8 @@ def appraise_one(
 
 
 def _table(rows: list[dict[str, Any]]) -> Projects:
-    return Projects.read(columns.from_source(pd.DataFrame(rows), "The project"), Proposals)
+    with matching.accounting([], None):  # --columns is for the user's own tables
+        return Projects.read(columns.from_source(pd.DataFrame(rows), "The project"), Proposals)
 
 
 def _plan(projects: Projects, terms: Terms) -> LineProjects:

@@ -171,7 +171,17 @@ class Ratio(Dated):
     annual_benefit_usd = Result("Loss prevented a year", "The part of it that the measure prevents.", scales.BENEFIT)
 
 
-class Valued(Ratio):
+class BesideTheRecord(Table):
+    """What a result gains from the applicant's past outages."""
+
+    loss_basis = Result("Losses taken from", "Given past outages: `record`, or `model` for a project that has none.")
+    model_bcr = Result("Ratio from the ice model", "Given past outages, the ratio without them.", scales.RATIO)
+    model_bcr_low = Result("Ratio from the ice model, low estimate", "Low end of its range.", scales.RATIO)
+    model_bcr_high = Result("Ratio from the ice model, high estimate", "High end of its range.", scales.RATIO)
+    model_annual_loss_usd = Result("Loss a year in the ice model", "The yearly loss behind that ratio.", scales.LOSS)
+
+
+class Valued(BesideTheRecord, Ratio):
     """One measure on one project."""
 
     selected = Result("Selected", "Whether the measure is in the best set.", scales.YES_OR_NO)
@@ -195,11 +205,6 @@ class Valued(Ratio):
         scales.BENEFIT,
     )
     bcr_upper = Result("Upper estimate of the ratio", "The ratio from that benefit.", scales.RATIO)
-    loss_basis = Result("Losses taken from", "Given past outages: `record`, or `model` for a project that has none.")
-    model_bcr = Result("Ratio from the ice model", "Given past outages, the ratio without them.", scales.RATIO)
-    model_bcr_low = Result("Ratio from the ice model, low estimate", "Low end of its range.", scales.RATIO)
-    model_bcr_high = Result("Ratio from the ice model, high estimate", "High end of its range.", scales.RATIO)
-    model_annual_loss_usd = Result("Loss a year in the ice model", "The yearly loss behind that ratio.", scales.LOSS)
 
 
 class Measures(Valued):
