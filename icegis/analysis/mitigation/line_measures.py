@@ -151,8 +151,8 @@ def warn_of_long_outages(projects: Projects, sites: pd.DataFrame, modelled: Flag
         worst = np.nanargmax(times)
         journal.warn(
             "outage_above_county",
-            f"{projects.listed(far_above)}: in the model this line alone cuts its people off for "
-            f"{'up to ' if far_above.sum() > 1 else ''}{times[worst]:.1f} times as long as ice does the county's "
+            f"{projects.listed(far_above)}: in the model, ice on this line alone cuts its people off for "
+            f"{'up to ' if far_above.sum() > 1 else ''}{times[worst]:.1f} times as long as the county's "
             f"average customer ({wording.number(hours[worst], 2)} hours a year against "
             f"{wording.number(county[worst], 2)}). A reviewer will want the line's own outages as evidence.",
             advice="Check --linemen, --restoration and --tree-level, or give past outages as --outages.",

@@ -154,10 +154,10 @@ def _calculation(document: Document, appraisal: Appraisal) -> None:
     factor = f"{row['annuity_factor']:.3f}, for {appraisal.life_years:g} years at {appraisal.discount_percent:g}%"
     rows = [
         ("Step", f"{row['dollar_year']} dollars", "How"),
-        ("Expected loss a year, as it is", dollars(row["annual_loss_usd"]), parts),
-        ("Expected loss a year, with the project", dollars(row["with_annual_loss_usd"]), _effect(appraisal)),
-        ("Benefit a year", dollars(row["annual_benefit_usd"]), "The difference"),
-        ("Present value of the benefits", dollars(row["benefit_usd"]), f"The yearly benefit × {factor}"),
+        ("Expected loss a year, as it is", dollars(round(row["annual_loss_usd"])), parts),
+        ("Expected loss a year, with the project", dollars(round(row["with_annual_loss_usd"])), _effect(appraisal)),
+        ("Benefit a year", dollars(round(row["annual_benefit_usd"])), "The difference"),
+        ("Present value of the benefits", dollars(round(row["benefit_usd"])), f"The yearly benefit × {factor}"),
         (
             "Present value of the costs",
             dollars(row["total_cost_usd"]),
