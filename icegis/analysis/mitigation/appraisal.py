@@ -108,7 +108,7 @@ def _is_current(projects: Projects, terms: Terms) -> bool:
     all_own = climate.climate is None and read_own(projects.frame).notna().any(axis=1).all()
     if not (climate.is_paper or all_own):
         return True
-    advice = "To change the climate alone, add --valuation current."
+    advice = "To change the climate alone, add --valuation current. If you mean both, give --valuation published."
     if climate.climate is None and not climate.paper_only:
         advice = f"To change only the storm rate or ice that you gave, add --climate observed. {advice}"
     journal.warn(

@@ -25,7 +25,7 @@ from icegis.analysis.mitigation.recorded_losses import LOSSES
 from icegis.analysis.mitigation.tables import Proposals
 from icegis.analysis.mitigation.valuation import OUTAGE_HOURS, OUTAGE_RATE, STORM_RATE
 from icegis.errors import InputError
-from icegis.io.climate.options import OBSERVED, HazardOptions
+from icegis.io.climate.options import OBSERVED, OWN_RATE, HazardOptions
 from icegis.io.formats import columns, matching
 from icegis.io.places.points import Place, read_place
 from icegis.models import outages
@@ -135,7 +135,7 @@ def _plan(projects: Projects, terms: Terms) -> LineProjects:
 
 def _in_the_observed_climate(projects: Projects, terms: Terms) -> float | None:
     climate = terms.climate
-    if climate.climate is not None or not climate.is_paper or climate.paper_only or terms.record:
+    if climate.climate is not None or climate.switches != [OWN_RATE] or terms.record:
         return None
     observed = replace(terms, climate=replace(climate, climate=OBSERVED))
     return appraise_projects(projects, observed)["projects"]["bcr"].item()
