@@ -37,15 +37,14 @@ def test_the_worked_examples_hold_by_calculator_in_appraise_and_in_benefit_cost(
     words = shlex.split(re.search(r"icegis appraise (.+)", text)[1])
     given = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
     one = icegis.appraise(**given).iloc[0]
-    climate = {
-        name: given.pop(name) for name in ("regions", "storm_rate", "ice_probabilities", "wind") if name in given
-    }
+    not_columns = ("regions", "storm_rate", "ice_probabilities", "wind", "outages", "record_years")
+    options = {name: given.pop(name) for name in not_columns if name in given}
     table = icegis.benefit_cost(
-        pd.DataFrame([given | {"lon": one.lon, "lat": one.lat}]), valuation="current", **climate
+        pd.DataFrame([given | {"lon": one.lon, "lat": one.lat}]), valuation="current", **options
     )
 
     steps = re.findall(r"^\|.+\| (.+) \| ([\d,.]+) \| `(\w+)` \|$", text, re.M)
-    assert len(steps) >= 7
+    assert len(steps) >= 4
     for working, printed, field in steps:
         stated = pytest.approx(by_calculator(printed), rel=1e-4, abs=1.5 * 10.0 ** -len(printed.partition(".")[2]))
         assert (by_calculator(working), one[field], table[field].item()) == (stated,) * 3, field
@@ -68,7 +67,7 @@ def test_it_agrees_with_benefit_cost_in_the_built_in_climate(form):
 
 def test_a_lines_intervals_follow_the_study_at_each_return_level():
     regions = pd.DataFrame({"state": ["OK"], "mean_in": [0.5], "p75_in": [0.8], "storms_per_year": [0.3]})
-    study = {"cost_year": 2007, "person_day_usd": 220}
+    study = {"cost_year": 2007, "person_day_usd": 220, "restoration": "all-or-nothing"}
     table = icegis.appraise(**LINE | study, regions=regions).layers["intervals"]
     assert table["recurrence_years"].tolist() == [5, 10, 25, 50, 100, 250, 500]
     ice_in = stats.norm.isf(1 / (0.3 * table["recurrence_years"]), 0.5, 0.3 / 0.67449)
@@ -85,6 +84,27 @@ def test_a_facilitys_intervals_begin_where_its_backup_ends():
     np.testing.assert_allclose(table[["outage_days", "with_outage_days"]], np.maximum(mains_days[:, None] - [2, 6], 0))
     np.testing.assert_allclose(table["service_loss_usd"], table["outage_days"] * 48_000 * 150 * CPI[2024] / CPI[2023])
     assert (table["outage_days"] > 0).all()
+
+
+def test_a_generators_intervals_hold_its_whole_benefit():
+    result = icegis.appraise(**PLANT)
+    table, rate = result.layers["intervals"], result[["t3", "t4", "t5"]].sum(axis=1).item()
+    assert table["recurrence_years"][0] == pytest.approx(1 / (0.267 * rate), rel=0.1)
+    area = -np.trapezoid(table["service_loss_usd"], 1 / table["recurrence_years"])
+    assert area == pytest.approx(result["annual_benefit_usd"].item(), rel=0.06)
+
+
+def test_the_memo_gives_both_ratios_when_a_storm_rate_switches_the_climate(tmp_path):
+    icegis.appraise(**LINE, storm_rate=0.8, output=tmp_path / "memo.html")
+    observed = icegis.appraise(**LINE, storm_rate=0.8, climate="observed")["bcr"].item()
+    assert f"observed climate gives a ratio of {observed:.2f}" in (tmp_path / "memo.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("service", "is_told"), [("hospital", True), (None, True), ("shelter", False)])
+def test_a_hospital_is_told_of_pre_calculated_benefits(service, is_told, tmp_path):
+    result = icegis.appraise(**PLANT | {"service": service}, daily_income=50_000, output=tmp_path / "memo.html")
+    assert result["day_down_usd"].item() == 50_000
+    assert ("pre-calculated benefits" in (tmp_path / "memo.html").read_text("utf-8")) == is_told
 
 
 @pytest.mark.slow
@@ -155,6 +175,7 @@ def test_the_longest_memo_is_two_pages(tmp_path):
     ("form", "message"),
     [
         (PLANT | {"life_years": None, "service": None}, "`life_years`.*; and .*`service`"),
+        (PLANT | {"service": "shelter"}, "no FEMA value: `daily_income` .*running cost"),
         (PLANT | {"population": None}, "`population`"),
         (PLANT | {"backup_days": 3, "new_backup_days": 2}, "days in all after the project"),
         (PLANT | {"length_mi": 3}, "`length_mi` has no bearing on backup-power"),

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from icegis.kinds import ADVANCED, Label, Range
+from icegis.analysis.mitigation.measures import Price
+from icegis.analysis.mitigation.tables import PastOutages
+from icegis.errors import InputError
+from icegis.kinds import ADVANCED, Label, Layer, Range
 from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
 from icegis.models.mitigation.portfolio import SEARCH_SECONDS
 
-Price = Annotated[float | None, Range(0, exclusive=True)]
 Percent = Annotated[float, Range(0, 95)]
-Service = Literal["water", "wastewater", "electric", "communications"]
+Service = Literal["water", "wastewater", "electric", "communications", "hospital", "shelter"]
 Valuation = Literal["current", "published"]
 
 USUAL_RANGE_PERCENT = 25.0
@@ -22,8 +24,35 @@ SERVICE = Label(
         "wastewater": "Wastewater",
         "electric": "Electricity",
         "communications": "Communications",
+        "hospital": "A hospital (give your own value)",
+        "shelter": "A shelter (give your own value)",
     },
 )
+VALUE_OF_A_DAY = (
+    "--daily-income (its yearly operating budget over 365 or, for a shelter, its running cost for a day when open), or "
+    "your own --person-day-usd"
+)
+"""What to ask of a hospital or shelter."""
+
+
+@dataclass(frozen=True)
+class RecordOptions:
+    """The applicant's own past outages.
+
+    Attributes:
+        outages: A table of past outages of any cause, with `date`, `outage_days` or `outage_hours`, and optionally
+            `population` and `damage_usd`. The ratio then comes from them, with the model's beside it.
+        record_years: The years that the table covers, those with no outage too.
+    """
+
+    outages: Annotated[Layer | None, PastOutages, Label("Your own past outages")] = None
+    record_years: Annotated[float | None, Range(1, 200), Label("Years that those outages cover")] = None
+
+    def __post_init__(self) -> None:
+        if self.outages is not None and self.record_years is None:
+            raise InputError("--outages needs --record-years: all the years that the record covers, quiet ones too.")
+        if self.outages is None and self.record_years is not None:
+            raise InputError("--record-years is the length of a record of outages. Add --outages, or leave it out.")
 
 
 @dataclass(frozen=True)
@@ -46,27 +75,6 @@ class Finance:
 
 
 @dataclass(frozen=True)
-class UnitPrices:
-    """Prices for projects that give no cost of their own, in dollars of the cost year.
-
-    Attributes:
-        upgrade_usd_per_mile: Cost of rebuilding a mile to the new grade.
-        trimming_usd_per_mile_year: Cost of keeping a mile clear of trees, every year.
-        dead_ends_usd_per_mile: Cost of dead-end structures for a mile of line.
-        burial_usd_per_mile: Cost of burying a mile. By default it is FEMA's $957,858, in 2006 dollars.
-        reroute_usd_per_mile: Cost of a mile of the new route.
-        second_feed_usd_per_mile: Cost of a second feed, for each mile of the line that it backs up.
-    """
-
-    upgrade_usd_per_mile: Price = None
-    trimming_usd_per_mile_year: Price = None
-    dead_ends_usd_per_mile: Price = None
-    burial_usd_per_mile: Price = None
-    reroute_usd_per_mile: Price = None
-    second_feed_usd_per_mile: Price = None
-
-
-@dataclass(frozen=True)
 class BackupOptions:
     """Backup power for facilities.
 
@@ -75,7 +83,8 @@ class BackupOptions:
             default the lengths that outlast a level 3, 4 and 5 outage are compared, and a stated cost buys backup for
             the whole outage.
         service: What a facility supplies to its `population`, where it has no `service`. It selects FEMA's value of a
-            person-day in 2023 dollars: $150 for water, $71 wastewater, $213 electric, $151 communications.
+            person-day in 2023 dollars: $150 for water, $71 wastewater, $213 electric, $151 communications. A hospital
+            or shelter needs your own value.
         backup_usd_per_day: Cost of each added day of backup power, in dollars of the cost year.
         count_lives: Count deaths and injuries at facilities as well as lost income.
     """

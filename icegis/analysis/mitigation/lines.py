@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -9,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal
-from icegis.analysis.mitigation.options import LineOptions
-from icegis.analysis.mitigation.prices import Dollars
+from icegis.analysis.mitigation import measures
+from icegis.analysis.mitigation.measures import LINE_MEASURES, DesignColumns, DesignOptions
+from icegis.analysis.mitigation.options import LineOptions, flag
+from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Dollars
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import SETTINGS, LineColumns, Work
 from icegis.io.formats import columns
-from icegis.io.grid.line_attributes import is_buried
-from icegis.models.mitigation import measures
-from icegis.models.mitigation.damage import Flags, Floats, Lines, poles_along, usual_linemen
+from icegis.io.grid.line_attributes import is_buried, voltage_kv
+from icegis.models.mitigation.damage import Flags, Floats, Indices, Lines, poles_along, usual_linemen
 from icegis.models.mitigation.measures import Design
 from icegis.models.mitigation.method import CURVES, GRADES, STUDY, Method
 from icegis.schema import Column
@@ -24,6 +26,9 @@ from icegis.units import KM_PER_MILE
 
 LENGTH_MISMATCH = 1.25
 """A stated length that is this many times the drawn one, or the other way round, earns a warning."""
+HIGHEST_DISTRIBUTION_KV = 35.0
+"""Our line between distribution and transmission, just above the usual 34.5 kV."""
+_AT_THE_END, _ONE_FEED = CURVES.index("all-or-nothing"), CURVES.index("non-redundant")
 
 
 @dataclass(frozen=True)
@@ -62,54 +67,71 @@ class LineProjects:
 def read_lines(projects: Projects, options: LineOptions, method: Method, dollars: Dollars) -> LineProjects:
     """Read and check every column that describes the lines."""
     frame = projects.frame
-    urban = _choice(projects, LineColumns.setting, options.setting) == SETTINGS.index("urban")
-    curve = _choice(projects, LineColumns.restoration, options.restoration)
+    urban = _choice(projects, LineColumns.setting, options.setting, "rural") == SETTINGS.index("urban")
+    grade = _choice(projects, LineColumns.grade, options.grade, "N")
+    curve = _curve(projects, options.restoration, grade, dollars.current)
     population = _population(projects, options)
     poles, length_km = _poles_and_length(projects, urban, method)
     built = projects.measures()
-    projects.refuse(
-        built.pop(measures.BACKUP_POWER), Work.measure, "backup power is for facilities. Use `icegis benefit-cost`."
-    )
+    problem = "backup power is for facilities. Use `icegis benefit-cost`."
+    projects.refuse(built.pop(measures.BACKUP_POWER.name), Work.measure, problem)
+    whole_circuit = columns.flags(frame, LineColumns.whole_circuit, default=options.whole_circuit)
     lines = Lines(
         poles=poles,
-        grade=_choice(projects, LineColumns.grade, options.grade),
-        tree_level=_choice(projects, LineColumns.tree_level, options.tree_level).astype(float),
+        grade=grade,
+        tree_level=_choice(projects, LineColumns.tree_level, options.tree_level, 0).astype(float),
         urban=urban,
         population=population,
-        linemen=_linemen(projects, population, options, method),
+        linemen=_linemen(projects, population, options.linemen, method, dollars.current),
         curve=curve,
-        whole_circuit=columns.flags(frame, LineColumns.whole_circuit, default=options.whole_circuit) | (curve == 0),
-        pole_cost_usd=dollars.unit_value(frame, "pole_cost"),
-        person_day_usd=dollars.unit_value(frame, "person_day"),
-        failure_share=_overhead_share(projects, built[measures.BURIAL]),
+        whole_circuit=whole_circuit | (curve == _AT_THE_END),
+        pole_cost_usd=dollars.unit_value(frame, POLE_COST),
+        person_day_usd=dollars.unit_value(frame, PERSON_DAY),
+        failure_share=_overhead_share(projects, built[measures.BURIAL.name]),
         repair_factor=np.ones(len(frame)),
     )
     _state_method(method)
-    _warn_of_defaults(projects, options, method)
-    design, unnamed = _design(projects, lines, built, options, method)
-    return LineProjects(lines, design, built, unnamed, length_km)
+    _warn_of_defaults(projects, options, curve, method)
+    unnamed = _imply_measures(frame, built)
+    return LineProjects(lines, _design(projects, lines, options.design, method), built, unnamed, length_km)
 
 
-def _positions(frame: pd.DataFrame, column: Column) -> Floats:
-    """Where each row's word stands among the column's choices, or its tree level; NaN for a blank."""
+def _values(frame: pd.DataFrame, column: Column, option: Any = None) -> Floats:
+    """A column's numbers, or the positions of its words among its choices. A blank takes the option, or else NaN."""
     if column.choices:
         places = {word: float(place) for place, word in enumerate(column.choices)}
-        return columns.choices(frame, column, allowed=places, default=np.nan).astype(float)
-    levels = columns.numbers(frame, column, default=None)
-    if found := columns.find(frame, column):
-        columns.refuse(frame, levels % 1 > 0, found, "is not one of: 0, 1, 2, 3. Correct it.")
-    return levels
+        return columns.choices(frame, column, allowed=places, default=places.get(option, np.nan)).astype(float)
+    values = columns.numbers(frame, column, default=option)
+    if column in (LineColumns.tree_level, DesignColumns.new_tree_level) and (found := columns.find(frame, column)):
+        columns.refuse(frame, values % 1 > 0, found, "is not one of: 0, 1, 2, 3. Correct it.")
+    return values
 
 
-def _choice(projects: Projects, column: Column, default: str | int) -> Any:
-    places = _positions(projects.frame, column)
+def _choice(projects: Projects, column: Column, option: str | int | None, usual: str | int) -> Indices:
+    places, default = _values(projects.frame, column), usual if option is None else option
     if (blank := np.isnan(places)).any():
         journal.assume(
             column.name,
             f"{projects.listed(blank)}: no {column.name.replace('_', ' ')} is given, so it is taken as {default}.",
-            advice=f"Give --{column.name.replace('_', '-')}, or a column {column.name}.",
+            advice=f"Give {flag(column.name)}, or a column {column.name}.",
         )
     return np.where(blank, column.choices.index(str(default)) if column.choices else default, places).astype(np.intp)
+
+
+def _curve(projects: Projects, option: str | None, grade: Indices, current: bool) -> Indices:
+    """How power comes back. FEMA's study takes every line as transmission; a new project's line goes by its kind."""
+    if option is not None or not current:
+        return _choice(projects, LineColumns.restoration, option, CURVES[_AT_THE_END])
+    stated, kv = _values(projects.frame, LineColumns.restoration), voltage_kv(projects.frame)
+    is_transmission = np.where(np.isnan(kv), grade == GRADES.index("B"), kv > HIGHEST_DISTRIBUTION_KV)
+    if (blank := np.isnan(stated)).any():
+        journal.assume(
+            "restoration",
+            f"{projects.listed(blank)}: no restoration is given. A line above {HIGHEST_DISTRIBUTION_KV:g} kV, or of "
+            "grade B with no voltage, is taken as transmission, and any other as distribution with one feed.",
+            advice="Give --restoration, or a column restoration.",
+        )
+    return np.where(blank, np.where(is_transmission, _AT_THE_END, _ONE_FEED), stated).astype(np.intp)
 
 
 def _population(projects: Projects, options: LineOptions) -> Floats:
@@ -121,49 +143,52 @@ def _population(projects: Projects, options: LineOptions) -> Floats:
     return np.where(blank, options.population, stated)
 
 
-def _linemen(projects: Projects, population: Floats, options: LineOptions, method: Method) -> Floats:
-    stated = columns.numbers(projects.frame, LineColumns.linemen, default=options.linemen)
+def _linemen(projects: Projects, population: Floats, option: float | None, method: Method, current: bool) -> Floats:
+    """The study rounds its crews up, by which one more person can halve the outage. New projects take the fraction."""
+    stated = columns.numbers(projects.frame, LineColumns.linemen, default=option)
     problem = "with no linemen nothing is repaired. Give a number, or leave it blank."
     projects.refuse(stated == 0, LineColumns.linemen, problem)
     if (blank := np.isnan(stated)).any():
+        rule = "and at least one" if current else "rounded up"
         journal.assume(
-            "linemen",
-            f"{projects.listed(blank)}: the utility is taken to have {_usual_crews(method)}, rounded up.",
+            "linemen", f"{projects.listed(blank)}: the utility is taken to have {_usual_crews(method)}, {rule}."
         )
-    return np.where(blank, usual_linemen(population, method), stated)
+    return np.where(blank, usual_linemen(population, method, whole=not current), stated)
 
 
 def _usual_crews(method: Method) -> str:
     return f"{1000 * method.linemen_per_person:g} linemen for each 1,000 people"
 
 
-def _warn_of_defaults(projects: Projects, options: LineOptions, method: Method) -> None:
+def _warn_of_defaults(projects: Projects, options: LineOptions, curve: Indices, method: Method) -> None:
     """Gather into one caveat the weighty inputs that neither a column nor an option gives."""
-    defaults = {
-        LineColumns.grade: "grade N",
-        LineColumns.tree_level: "no trees nearby",
-        LineColumns.restoration: "power back to everyone only at the end",
-        LineColumns.linemen: _usual_crews(method),
-    }
-    blanks = {}
-    for column in defaults:
-        found = columns.find(projects.frame, column)
-        blank = projects.frame[found].isna().to_numpy() if found else np.ones(len(projects), bool)
-        if blank.any() and getattr(options, column.name) == getattr(LineOptions, column.name):
-            blanks[column] = blank
-    if blanks:
+
+    def lacking(column: Column, option: Any) -> Flags:
+        return np.isnan(_values(projects.frame, column, option))
+
+    unknown_kind = lacking(LineColumns.restoration, options.restoration)
+    defaults = [
+        (LineColumns.grade, "grade N", lacking(LineColumns.grade, options.grade)),
+        (LineColumns.tree_level, "no trees nearby", lacking(LineColumns.tree_level, options.tree_level)),
+        (LineColumns.restoration, "power back to everyone only at the end", unknown_kind & (curve == _AT_THE_END)),
+        (LineColumns.restoration, "a distribution circuit with one feed", unknown_kind & (curve == _ONE_FEED)),
+        (LineColumns.linemen, _usual_crews(method), lacking(LineColumns.linemen, options.linemen)),
+    ]
+    if used := [each for each in defaults if each[-1].any()]:
+        inputs, words, rows = zip(*used, strict=True)
         journal.assume(
             "line_defaults",
-            f"{projects.listed(np.any(list(blanks.values()), axis=0))}: the losses depend strongly on values that were "
-            f"assumed: {'; '.join(defaults[column] for column in blanks)}.",
-            advice=f"Give {', '.join('--' + column.name.replace('_', '-') for column in blanks)}.",
+            f"{projects.listed(np.any(rows, axis=0))}: the modelled losses depend strongly on values that were "
+            f"assumed: {'; '.join(words)}.",
+            advice=f"Give {', '.join(flag(column.name) for column in dict.fromkeys(inputs))}.",
             severity="caution",
         )
 
 
-def stated_km(frame: pd.DataFrame, km: Column = Work.length_km, miles: Column = Work.length_miles) -> Floats:
+def stated_km(frame: pd.DataFrame) -> Floats:
     """The length in a column of kilometres or of miles; NaN where there is none."""
-    return columns.numbers(frame, km, default=columns.numbers(frame, miles, default=None) * KM_PER_MILE)
+    miles = columns.numbers(frame, Work.length_miles, default=None)
+    return columns.numbers(frame, Work.length_km, default=miles * KM_PER_MILE)
 
 
 def _poles_and_length(projects: Projects, urban: Flags, method: Method) -> tuple[Floats, Floats]:
@@ -200,58 +225,36 @@ def _overhead_share(projects: Projects, is_burial: Flags) -> Floats:
     return np.where(buried, 0.0, 1.0)
 
 
-def _design(
-    projects: Projects, lines: Lines, built: dict[str, Flags], options: LineOptions, method: Method
-) -> tuple[Design, Flags]:
-    """Read the design, and add to `built` the measures that it implies for projects that name none."""
-    frame = projects.frame
-    grade = _positions(frame, LineColumns.new_grade)
-    trees = _positions(frame, LineColumns.new_tree_level)
-    problem = "it is weaker than `grade`. N is the weakest, then C, then B."
-    projects.refuse(grade < lines.grade, LineColumns.new_grade, problem)
-
+def _imply_measures(frame: pd.DataFrame, built: dict[str, Flags]) -> Flags:
+    """Add to `built` the measures that a row's columns imply. Returns the rows with none, which become upgrades."""
     unnamed = ~np.any(list(built.values()), axis=0)
-    built[measures.TREE_TRIMMING] |= unnamed & ~np.isnan(trees)
-    built[measures.UPGRADE] |= unnamed & (np.isnan(trees) | ~np.isnan(grade))
-    unnamed &= np.isnan(trees) & np.isnan(grade)
-
-    usual_grade = np.maximum(lines.grade, GRADES.index(options.new_grade)) if options.new_grade else lines.grade + 1
-    trees = np.where(np.isnan(trees), np.nan if options.new_tree_level is None else options.new_tree_level, trees)
-    new_km = stated_km(frame, LineColumns.new_length_km, LineColumns.new_length_miles)
-    new_poles = poles_along(new_km / KM_PER_MILE, lines.urban, method)
-    design = Design(
-        new_grade=np.where(np.isnan(grade), np.minimum(usual_grade, len(GRADES) - 1), grade).astype(np.intp),
-        trimmed_tree_level=np.minimum(np.nan_to_num(trees), lines.tree_level),
-        route_tree_level=np.where(np.isnan(trees), lines.tree_level, trees),
-        route_poles=columns.numbers(frame, LineColumns.new_poles, default=new_poles),
-        dead_end_share=columns.numbers(frame, LineColumns.dead_end_share, default=options.dead_end_share),
-        burial_share=columns.numbers(frame, LineColumns.burial_share, default=options.burial_share),
-    )
-    return design, unnamed
+    for name, measure in LINE_MEASURES.items():
+        if measure.implied_by:
+            built[name] |= unnamed & ~np.isnan(_values(frame, measure.implied_by))
+    unnamed = ~np.any(list(built.values()), axis=0)
+    built[measures.UPGRADE.name] |= unnamed
+    return unnamed
 
 
-def require_new_routes(projects: Projects, design: Design, rerouted: Flags) -> None:
-    """Refuse a reroute of unknown size."""
+def _design(projects: Projects, lines: Lines, options: DesignOptions, method: Method) -> Design:
+    frame = projects.frame
+    problem = "it is weaker than `grade`. N is the weakest, then C, then B."
+    projects.refuse(_values(frame, DesignColumns.new_grade) < lines.grade, DesignColumns.new_grade, problem)
+    return measures.design(lines, lambda column: _values(frame, column, vars(options).get(column.name)), method)
+
+
+def require_new_routes(projects: Projects, plan: LineProjects, modelled: Flags | bool = True) -> None:
+    """Refuse a new route of unknown size."""
+    rerouted = np.any([plan.built[name] for name, each in LINE_MEASURES.items() if each.new_route], axis=0)
     problem = "a reroute needs the length of the new route. Give it, or its poles in a column new_poles."
-    projects.refuse(rerouted & np.isnan(design.route_poles), "new_length_mi", problem)
+    projects.refuse(rerouted & modelled & np.isnan(plan.design.route_poles), "new_length_mi", problem)
 
 
-def state_effects(used: list[str], options: LineOptions) -> None:
+def state_effects(used: Collection[str]) -> None:
     """Declare what the measures in use are taken to do."""
-    grade = f"grade {options.new_grade}" if options.new_grade else "one grade stronger"
-    effects = {
-        measures.UPGRADE: f"An upgrade builds to `new_grade`, or else {grade}.",
-        measures.TREE_TRIMMING: f"Trimming keeps trees at `new_tree_level`, or else {options.new_tree_level or 0}.",
-        measures.DEAD_ENDS: f"Dead-ends protect `dead_end_share` of a line, or else {options.dead_end_share:.0%}; "
-        "two thirds comes from one project in FEMA's study. Give all the line's poles, not only that share.",
-        measures.BURIAL: f"Burial prevents `burial_share` of the ice damage, or else {options.burial_share:.0%}. That "
-        "is an assumption: FEMA's study says some outages remain, and gives no figure.",
-        measures.REROUTE: f"A new route gets the old route's ice, and `new_grade` or else {grade}.",
-        measures.SECOND_FEED: "A second feed brings power back on the redundant curve and prevents no damage. That "
-        "is an assumption: FEMA's study leaves its effect to each project.",
-    }
-    for name in used:
-        journal.assume(name.replace("-", "_"), effects[name])
+    for name, measure in LINE_MEASURES.items():
+        if name in used:
+            journal.assume(name.replace("-", "_"), measure.assumption)
 
 
 def _state_method(method: Method) -> None:

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from icegis.analysis.facilities.facility import OUTAGE_SOURCE
 from icegis.analysis.mitigation import options
+from icegis.analysis.mitigation.lines import LineProjects
+from icegis.analysis.mitigation.measures import LINE_MEASURES
 from icegis.analysis.mitigation.one_project import Appraisal
-from icegis.analysis.mitigation.prices import STUDY_VALUES, Standard, usd
+from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Standard
+from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
 from icegis.io import consumer_prices
 from icegis.io.files import sources
+from icegis.io.formats import columns
 from icegis.models import outages
-from icegis.models.mitigation import measures
-from icegis.models.mitigation.dollars import STUDY_SOURCE
-from icegis.models.mitigation.expectation import DISCOUNT_PERCENT
+from icegis.models.mitigation.dollars import SERVICE_DAY_USD, STUDY_SOURCE
 from icegis.models.mitigation.method import STUDY
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE, how_often, in_a_sentence, number
+from icegis.wording import ICE, dollars, how_often, number
 
 Line = tuple[str, str, str]
 """An input, its value and its source."""
@@ -23,32 +27,32 @@ GIVEN, ASSUMED = "Applicant", "Assumed"
 _FEMA_USUAL = "FEMA's usual value, quoted second-hand"
 
 
-def about(amount: float) -> str:
-    """Dollars to three significant figures."""
-    return usd(float(f"{amount:.3g}"))
-
-
 def values_and_sources(appraisal: Appraisal) -> list[Line]:
     """The rows of the memo's last table."""
     form, row = appraisal.form, appraisal.row
-    upkeep = f"; upkeep {usd(form.upkeep_usd)} a year" if form.upkeep_usd else "; no upkeep"
+    upkeep = f"; upkeep {dollars(form.upkeep_usd)} a year" if form.upkeep_usd else "; no upkeep"
     unstated = [
         words for words, value in (("the year", form.cost_year), ("the upkeep", form.upkeep_usd)) if value is None
     ]
     cost_source = GIVEN + (f"; {' and '.join(unstated)} assumed" if unstated else "")
-    lines = [("Cost", f"{usd(form.cost_usd)} in {row['dollar_year']} dollars{upkeep}", cost_source)]
+    lines = [("Cost", f"{dollars(form.cost_usd)} in {row['dollar_year']} dollars{upkeep}", cost_source)]
     if form.population:
         lines.append(("People served", f"{form.population:,.0f}", GIVEN))
-    lines += _of_a_line(appraisal) if form.is_line else _of_a_facility(appraisal)
+    if record := appraisal.terms.record:
+        source = f"{GIVEN}: {columns.label(record.source)}"
+        if record.outages["damage_usd"].any():
+            source += "; damage in dollars of its outage's year, unless dated"
+        lines.append(("Past outages", record.in_words, source))
+    lines += _of_a_line(appraisal, appraisal.plan) if appraisal.plan else _of_a_facility(appraisal)
     return [
         *lines,
         ("Life", f"{appraisal.life_years:g} years", GIVEN if form.life_years else _FEMA_USUAL),
         (
             "Discount rate",
-            f"{form.discount_percent:g}%",
-            _FEMA_USUAL if form.discount_percent == DISCOUNT_PERCENT else GIVEN,
+            f"{appraisal.discount_percent:g}%",
+            _source(form.discount_percent, _FEMA_USUAL),
         ),
-        ("Prices", f"{row['dollar_year']} dollars throughout", f"Converted by {consumer_prices.SOURCE}"),
+        ("Valuation", f"Current, in {row['dollar_year']} dollars throughout", f"Converted by {consumer_prices.SOURCE}"),
     ]
 
 
@@ -58,8 +62,10 @@ def _source(value: object, otherwise: str = ASSUMED) -> str:
 
 def _dollar_value(used: float, own: float | None, own_year: int | None, standard: Standard | None) -> tuple[str, str]:
     if own is not None or standard is None:
-        return f"${used:,.2f}", GIVEN + (f": ${own:,.2f} of {own_year}" if own_year else "")
-    return f"${used:,.2f}", f"{usd(standard.usd)} of {standard.year}: {standard.source}"
+        return dollars(used, cents=True), GIVEN + (
+            f": {dollars(own, cents=True)} of {own_year}" if own and own_year else ""
+        )
+    return dollars(used, cents=True), f"{dollars(standard.usd)} of {standard.year}: {standard.source}"
 
 
 def _climate_source(appraisal: Appraisal) -> str:
@@ -72,13 +78,13 @@ def _climate_source(appraisal: Appraisal) -> str:
         source = "The applicant's ice, in icegis's fit to FEMA's National Risk Index and to NOAA stations"
     elif hazard.climate is None or hazard.named:
         where = "nearby" if basis == "measured" else "in other regions"
-        source = f"icegis's fit to FEMA's National Risk Index and to NOAA stations, whose ice was measured {where}"
+        source = f"icegis's fit to FEMA's National Risk Index and to ice modelled at NOAA stations {where}"
     else:
         source = f"The applicant's climatology, {sources.label(hazard.climate)}"
     return source + ("; the storm rate is the applicant's" if hazard.storm_rate is not None else "")
 
 
-def _of_a_line(appraisal: Appraisal) -> list[Line]:
+def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
     form, row, method = appraisal.form, appraisal.row, appraisal.terms.method
     per_mile = method.urban_poles_per_mile if row["setting"] == "urban" else method.rural_poles_per_mile
     size_source = (
@@ -87,8 +93,10 @@ def _of_a_line(appraisal: Appraisal) -> list[Line]:
     storms = f"{number(row['storm_rate_per_year'], 2)} a year"
     if row["storm_rate_per_year"] > 0:
         storms += f", with a mean of {ICE.text(row['storm_mean_mm'])} of radial ice"
-    person_day = row["usd_per_person_day"], form.person_day_usd, form.person_day_year, Standard.of_service("electric")
-    pole = row["usd_per_pole"], form.pole_cost_usd, form.pole_cost_year, STUDY_VALUES["pole_cost"]
+    person_day = row["usd_per_person_day"], form.person_day_usd, form.person_day_year, PERSON_DAY.today
+    pole = row["usd_per_pole"], form.pole_cost_usd, form.pole_cost_year, POLE_COST.today
+    measure = LINE_MEASURES[form.measure]
+    is_designed = any(name in form.given for name in measure.inputs[:1])
     return [
         ("Line", f"{number(row['length_km'] / KM_PER_MILE)} miles, {number(row['poles'])} poles", size_source),
         ("Grade today", row["grade"], _source(form.grade, f"{ASSUMED}: the weakest, usual on older lines")),
@@ -101,10 +109,10 @@ def _of_a_line(appraisal: Appraisal) -> list[Line]:
             _source(
                 form.linemen,
                 f"{ASSUMED}: {1000 * method.linemen_per_person:g} for each 1,000 people, as in FEMA's 2008 study. "
-                "The loss then hardly depends on how many people there are",
+                "The loss then hardly grows with the people served",
             ),
         ),
-        ("The project", *_design(appraisal)),
+        ("The project", measure.effect(plan.design), GIVEN if is_designed else measure.basis),
         ("Ice storms", storms, _climate_source(appraisal)),
         (
             "Damage and repair",
@@ -116,47 +124,29 @@ def _of_a_line(appraisal: Appraisal) -> list[Line]:
     ]
 
 
-def _design(appraisal: Appraisal) -> tuple[str, str]:
-    """What a measure on a line is taken to do, and the source of that."""
-    form, row, usual = appraisal.form, appraisal.row, appraisal.terms.lines
-    trees = in_a_sentence(options.TREE_LEVEL.choices[row["with_tree_level"]])
-    dead_ends = usual.dead_end_share if form.dead_end_share is None else form.dead_end_share
-    burial = usual.burial_share if form.burial_share is None else form.burial_share
-    stronger = f"{ASSUMED}: one grade stronger"
-    return {
-        measures.UPGRADE: (f"Rebuilds to grade {row['with_grade']}", _source(form.new_grade, stronger)),
-        measures.TREE_TRIMMING: (f"Trees after trimming: {trees}", _source(form.new_tree_level)),
-        measures.DEAD_ENDS: (
-            f"Prevents {dead_ends:.0%} of the failures",
-            _source(form.dead_end_share, "One project in FEMA's 2008 study"),
-        ),
-        measures.BURIAL: (f"Prevents {burial:.0%} of the ice damage", _source(form.burial_share)),
-        measures.REROUTE: (
-            f"{number(form.new_length_mi or 0)} new miles of grade {row['with_grade']}; trees: {trees}",
-            _source(form.new_grade, f"{GIVEN}; the grade assumed"),
-        ),
-        measures.SECOND_FEED: ("Brings power back sooner; prevents no damage", ASSUMED),
-    }[form.measure]
-
-
 def _of_a_facility(appraisal: Appraisal) -> list[Line]:
     form, row, model = appraisal.form, appraisal.row, outages.RECORDED
     rate = row["t3"] + row["t4"] + row["t5"]
     storms = f"{number(rate)} a year" + (f", or {how_often(rate)}" if 0 < rate < 0.5 else "")
     lines = []
     if row["usd_per_person_day"] >= 0:
-        standard = Standard.of_service(form.service) if form.service else None
+        standard = Standard.of_service(form.service) if form.service in SERVICE_DAY_USD else None
         value = _dollar_value(row["usd_per_person_day"], form.person_day_usd, form.person_day_year, standard)
         lines.append(("A person-day out" + (f" ({form.service})" if form.service else ""), *value))
     after = (
         _days(form.new_backup_days) if form.new_backup_days else f"Refuelled for up to {_days(row['with_backup_days'])}"
     )
-    return [
-        *lines,
-        ("Lost income", f"{usd(form.daily_income)} a day" if form.daily_income else "None", _source(form.daily_income)),
+    income = "A day of its service" if form.service in UNVALUED_SERVICES else "Lost income"
+    lines += [
+        (income, f"{dollars(form.daily_income)} a day" if form.daily_income else "None", _source(form.daily_income)),
         ("Backup power today", _days(form.backup_days), _source(form.backup_days)),
         ("With the project", after, _source(form.new_backup_days)),
         ("Time to recover", _days(form.recovery_days), _source(form.recovery_days)),
+    ]
+    if np.isnan(rate):
+        return lines
+    return [
+        *lines,
         ("Damaging ice storms (SPIA level 3 or worse)", storms, _climate_source(appraisal)),
         (
             "Outages in such a storm",
