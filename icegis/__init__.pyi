@@ -120,11 +120,11 @@ def appraise(
     population: float | None = None,
     length_mi: float | None = None,
     linemen: float | None = None,
-    service: Literal['water', 'wastewater', 'electric', 'communications'] | None = None,
+    service: Literal['water', 'wastewater', 'electric', 'communications', 'hospital', 'shelter'] | None = None,
     life_years: float | None = None,
     name: str | None = None,
     upkeep_usd: float | None = None,
-    discount_percent: float = 7.0,
+    discount_percent: float | None = None,
     person_day_usd: float | None = None,
     person_day_year: int | None = None,
     poles: float | None = None,
@@ -134,15 +134,17 @@ def appraise(
     restoration: Literal['all-or-nothing', 'non-redundant', 'redundant'] | None = None,
     new_grade: Literal['N', 'C', 'B'] | None = None,
     new_tree_level: int | None = None,
-    new_length_mi: float | None = None,
     dead_end_share: float | None = None,
     burial_share: float | None = None,
+    new_length_mi: float | None = None,
     pole_cost_usd: float | None = None,
     pole_cost_year: int | None = None,
     daily_income: float | None = None,
     backup_days: float | None = None,
     new_backup_days: float | None = None,
     recovery_days: float | None = None,
+    outages: Any = None,
+    record_years: float | None = None,
     climate: Any = None,
     wind: Any = None,
     regions: Any = None,
@@ -193,8 +195,9 @@ def appraise(
     """Work out one project's benefit-cost ratio from a short form, and write a two-page memo.
 
     The memo gives the ratio and its range, the cost at which the project breaks even, what moves the ratio most, every
-    value with its source, and the table of recurrence intervals to type into FEMA's BCA Toolkit. Only ice storms are
-    counted. The method is that of `icegis benefit-cost`.
+    value with its source, and the table of recurrence intervals to type into FEMA's BCA Toolkit. The method is that of
+    `icegis benefit-cost`, and counts only ice storms. With your own past outages, of any cause, the ratio and that
+    table come from them, and the model's ratio stands beside it. `icegis template appraise` writes a table for them.
 
     A measure on a power line needs the people served and the length. Backup power needs the equipment's life, and
     either the people served with the service that they rely on, or the facility's daily income.
@@ -208,12 +211,13 @@ def appraise(
         length_mi: For a line: the miles that the project treats.
         linemen: For a line: the linemen who would repair it. By default 1.5 for each 1,000 people served.
         service: For backup power: what the facility supplies. It selects FEMA's value of a person-day in 2023 dollars:
-            $150 for water, $71 wastewater, $213 electric, $151 communications.
+            $150 for water, $71 wastewater, $213 electric, $151 communications. A hospital or shelter needs your own
+            value.
         life_years: How long the measure lasts. Backup power needs it, as does trimming with no upkeep. Other measures
             last 50 years by default.
         name: A title for the memo.
         upkeep_usd: Added cost each year.
-        discount_percent: The yearly discount rate, net of inflation.
+        discount_percent: The yearly discount rate, net of inflation. By default 7.
         person_day_usd: Your own cost of one person's day without the service.
         person_day_year: The year of those dollars. By default it is the cost year.
         poles: The line's poles. By default 18 a mile, or 36 in towns.
@@ -221,18 +225,23 @@ def appraise(
         setting: Rural, the default, or urban.
         tree_level: Its spans a mile within 10 ft of trees: 0 for none, the default; 1 for 1 to 4; 2 for 5 to 10; 3 for
             11 to 20.
-        restoration: How power comes back. By default to everyone at the end, as on a transmission line.
+        restoration: How power comes back. By default step by step, as on a distribution circuit with one feed. On a
+            transmission line it comes back to everyone at the end.
         new_grade: The grade after an upgrade or on a new route. By default it is one grade stronger.
         new_tree_level: The tree level after trimming (by default 0) or on a new route (by default unchanged).
-        new_length_mi: The miles of a new route.
-        dead_end_share: The share of the line that dead-end structures protect. By default two thirds.
+        dead_end_share: The share of a line that dead-end structures protect. By default two thirds.
         burial_share: The share of ice damage that burial prevents. By default all of it.
+        new_length_mi: The miles of a new route.
         pole_cost_usd: Your own cost of all the repairs that go with one failed pole.
         pole_cost_year: The year of those dollars. By default it is the cost year.
-        daily_income: Dollars that the facility itself loses for each day it is down.
+        daily_income: Dollars that the facility itself loses for each day it is down. For a hospital or shelter, the
+            value of a day of its service.
         backup_days: Days that it can run on its own power today. By default none.
         new_backup_days: Days in all after the project. By default it is refuelled through the whole outage.
         recovery_days: Days from the return of power to full service. By default none.
+        outages: A table of past outages of any cause, with `date`, `outage_days` or `outage_hours`, and optionally
+            `population` and `damage_usd`. The ratio then comes from them, with the model's beside it.
+        record_years: The years that the table covers, those with no outage too.
         climate: The ice climate. The word observed is the built-in fit to weather records, for the lower 48 states. The
             word paper is the RAMCAP paper's method, which gives nearly one figure for the nation. A file from the
             climatology tool gives a local climate anywhere. If left out it is observed, or paper where you give your
@@ -302,6 +311,8 @@ def benefit_cost(
     life_years: float | None = None,
     discount_percent: float = 7.0,
     search_seconds: float = 30.0,
+    outages: Any = None,
+    record_years: float | None = None,
     climate: Any = None,
     wind: Any = None,
     regions: Any = None,
@@ -314,17 +325,17 @@ def benefit_cost(
     station_reach_km: float = 100.0,
     ice_probabilities: Sequence[float] | str | None = None,
     valuation: Literal['current', 'published'] | None = None,
-    grade: Literal['N', 'C', 'B'] = 'N',
-    setting: Literal['rural', 'urban'] = 'rural',
-    tree_level: int = 0,
-    restoration: Literal['all-or-nothing', 'non-redundant', 'redundant'] = 'all-or-nothing',
+    grade: Literal['N', 'C', 'B'] | None = None,
+    setting: Literal['rural', 'urban'] | None = None,
+    tree_level: int | None = None,
+    restoration: Literal['all-or-nothing', 'non-redundant', 'redundant'] | None = None,
     population: float | None = None,
     linemen: float | None = None,
     whole_circuit: bool = False,
     new_grade: Literal['N', 'C', 'B'] | None = None,
     new_tree_level: int | None = None,
-    dead_end_share: float = 0.6666666666666666,
-    burial_share: float = 1.0,
+    dead_end_share: float | None = None,
+    burial_share: float | None = None,
     cost_year: int | None = None,
     dollar_year: int | None = None,
     price_index: Any = None,
@@ -340,7 +351,7 @@ def benefit_cost(
     reroute_usd_per_mile: float | None = None,
     second_feed_usd_per_mile: float | None = None,
     new_backup_days: float | None = None,
-    service: Literal['water', 'wastewater', 'electric', 'communications'] | None = None,
+    service: Literal['water', 'wastewater', 'electric', 'communications', 'hospital', 'shelter'] | None = None,
     backup_usd_per_day: float | None = None,
     count_lives: bool = False,
     daily_income: float | None = None,
@@ -401,6 +412,9 @@ def benefit_cost(
     proposal, or costs such as `upgrade_cost_usd` and `dead_ends_cost_usd` to compare several. A measure with no cost
     still gets its benefit, which is the most that is worth spending on it. The catalogue has a `project-template`.
 
+    With a table of your own past outages, a project that has some is appraised from them, and `model_bcr` is the
+    model's ratio. Its column `project` names each outage's project.
+
     Args:
         projects: The lines or facilities: a layer, or a table with coordinates, `county_fips` or `state`.
         measure: The measure proposed, where a project has no `measure`.
@@ -410,6 +424,9 @@ def benefit_cost(
             50 years. Backup power has no default.
         discount_percent: The yearly discount rate, net of inflation.
         search_seconds: How long to search for the best set before settling for a nearly best one.
+        outages: A table of past outages of any cause, with `date`, `outage_days` or `outage_hours`, and optionally
+            `population` and `damage_usd`. The ratio then comes from them, with the model's beside it.
+        record_years: The years that the table covers, those with no outage too.
         climate: The ice climate. The word observed is the built-in fit to weather records, for the lower 48 states. The
             word paper is the RAMCAP paper's method, which gives nearly one figure for the nation. A file from the
             climatology tool gives a local climate anywhere. If left out it is observed, or paper where you give your
@@ -430,23 +447,27 @@ def benefit_cost(
         station_reach_km: How far the values of a station or other single point reach. Beyond it they are unknown.
         ice_probabilities: The chances that one storm's radial ice falls in each of the six classes that begin at 0.10,
             0.25, 0.50, 0.75, 1.00 and 1.50 in. They replace the regions' ice statistics.
-        valuation: `current` values a person-day as FEMA does today, takes a facility's outages from the records, and
-            takes undated costs as today's. `published` follows FEMA's 2008 study and the RAMCAP paper. By default it is
-            `current`, except with the paper's climate or your own storm rate or ice statistics.
-        grade: Construction grade without the project, where a project has no `grade`. Older lines are usually N.
-        setting: Rural or urban, where a project has no `setting`.
-        tree_level: Spans a mile within 10 ft of trees, where a project has no `tree_level`: 0 for none, 1 for 1 to 4, 2
-            for 5 to 10, 3 for 11 to 20.
+        valuation: `current` values a person-day as FEMA does today, takes a facility's outages from county records,
+            restores a line by its kind and takes undated costs as today's. `published` follows FEMA's 2008 study and
+            the RAMCAP paper. By default it is `current`, except with the paper's climate or your own storm rate or ice
+            statistics.
+        grade: Construction grade without the project, where a project has no `grade`. By default N, as on most older
+            lines.
+        setting: Rural, the default, or urban, where a project has no `setting`.
+        tree_level: Spans a mile within 10 ft of trees, where a project has no `tree_level`: 0 for none, the default; 1
+            for 1 to 4; 2 for 5 to 10; 3 for 11 to 20.
         restoration: How power comes back, where a project has no `restoration`: to everyone at the end, as on a
-            transmission line, or step by step on a distribution circuit with one feed or two.
+            transmission line, or step by step on a distribution circuit with one feed or two. Losses avoided and the
+            published valuation take the first by default. A new project is a circuit with one feed, unless its voltage
+            marks it as transmission.
         population: People served, where a project has no `population`.
         linemen: The utility's own linemen. By default they follow from the population.
         whole_circuit: Take it that any damage cuts off everyone on a distribution circuit, in place of the service
             ratio. That always holds for all-or-nothing restoration.
         new_grade: The grade after an upgrade or on a new route. By default it is one grade stronger.
         new_tree_level: The tree level after trimming (by default 0) or on a new route (by default unchanged).
-        dead_end_share: The share of a line that dead-end structures protect.
-        burial_share: The share of ice damage that burying a line prevents.
+        dead_end_share: The share of a line that dead-end structures protect. By default two thirds.
+        burial_share: The share of ice damage that burial prevents. By default all of it.
         cost_year: The year of the dollars in your costs, where a project has no `cost_year`.
         dollar_year: The year of the dollars in the results. By default it is the latest year among the inputs.
         price_index: Your own price levels by year, in place of the built-in consumer price index: a table with the
@@ -467,7 +488,8 @@ def benefit_cost(
             default the lengths that outlast a level 3, 4 and 5 outage are compared, and a stated cost buys backup for
             the whole outage.
         service: What a facility supplies to its `population`, where it has no `service`. It selects FEMA's value of a
-            person-day in 2023 dollars: $150 for water, $71 wastewater, $213 electric, $151 communications.
+            person-day in 2023 dollars: $150 for water, $71 wastewater, $213 electric, $151 communications. A hospital
+            or shelter needs your own value.
         backup_usd_per_day: Cost of each added day of backup power, in dollars of the cost year.
         count_lives: Count deaths and injuries at facilities as well as lost income.
         daily_income: Dollars that a facility loses for each day it is down. A column of this name overrides it.
@@ -520,11 +542,12 @@ def benefit_cost(
         units: Units of the output fields: metric (mm, km, m/s) or us (in, mi, mph).
 
     Returns:
-        The projects, each with its best measure, and `measures`, `sensitivity` and `summary` in its `layers`.
+        The projects, each with its best measure, and in its `layers` `measures`, `sensitivity`, `summary` and, with
+            past outages, `outages`.
     """
 
 def catalog_export(
-    name: Literal['consumer-prices', 'counties', 'countries', 'fema-project-list', 'freezing-rain-rates', 'ice-climate', 'ice-regions', 'ieee30', 'project-template', 'sample-facilities', 'sample-grid', 'sample-projects', 'spia-levels', 'state-winter-wind', 'states', 'towns', 'winter-wind'],
+    name: Literal['consumer-prices', 'counties', 'countries', 'fema-project-list', 'freezing-rain-rates', 'ice-climate', 'ice-regions', 'ieee30', 'project-template', 'sample-facilities', 'sample-grid', 'sample-projects', 'sample-proposals', 'spia-levels', 'state-winter-wind', 'states', 'towns', 'winter-wind'],
     *,
     output: str | PathLike[str] | None = None,
     overwrite: bool = False,
@@ -591,7 +614,7 @@ def catalog_list(
     """
 
 def catalog_show(
-    name: Literal['consumer-prices', 'counties', 'countries', 'fema-project-list', 'freezing-rain-rates', 'ice-climate', 'ice-regions', 'ieee30', 'project-template', 'sample-facilities', 'sample-grid', 'sample-projects', 'spia-levels', 'state-winter-wind', 'states', 'towns', 'winter-wind'],
+    name: Literal['consumer-prices', 'counties', 'countries', 'fema-project-list', 'freezing-rain-rates', 'ice-climate', 'ice-regions', 'ieee30', 'project-template', 'sample-facilities', 'sample-grid', 'sample-projects', 'sample-proposals', 'spia-levels', 'state-winter-wind', 'states', 'towns', 'winter-wind'],
 ) -> Any:
     """Say what a built-in data set holds, where it came from and under what licence.
 
@@ -756,10 +779,11 @@ def demo(
 ) -> Path:
     """Map the nation's ice climate, then run the whole chain for Nebraska and Kansas, offline.
 
-    The national map shows the built-in climate, which is fitted to records. The demo then simulates a storm, measures
-    the ice on a synthetic power grid, estimates the yearly risk to synthetic water plants, and works out the losses
-    avoided by three projects that FEMA studied. The folder holds GeoTIFFs, GeoPackages, PNG maps, a report
-    (report.html), one county's profile (profile.docx) and a QGIS project (demo.qgs).
+    The national map shows the built-in climate, which is fitted to records. The demo finds how often ice strikes eight
+    made-up proposals. It then simulates a storm, measures the ice on a synthetic power grid, estimates the yearly risk
+    to synthetic water plants, and works out the losses avoided by three projects that FEMA studied. The folder holds
+    GeoTIFFs, GeoPackages, PNG maps, an atlas, a report (report.html), one county's profile (profile.docx) and a QGIS
+    project (demo.qgs).
 
     Args:
         output: The folder to write into.
@@ -1062,17 +1086,17 @@ def loss_avoidance(
     start: str | None = None,
     end: str | None = None,
     measure: Literal['upgrade', 'tree-trimming', 'dead-ends', 'burial', 'reroute', 'second-feed'] | None = None,
-    grade: Literal['N', 'C', 'B'] = 'N',
-    setting: Literal['rural', 'urban'] = 'rural',
-    tree_level: int = 0,
-    restoration: Literal['all-or-nothing', 'non-redundant', 'redundant'] = 'all-or-nothing',
+    grade: Literal['N', 'C', 'B'] | None = None,
+    setting: Literal['rural', 'urban'] | None = None,
+    tree_level: int | None = None,
+    restoration: Literal['all-or-nothing', 'non-redundant', 'redundant'] | None = None,
     population: float | None = None,
     linemen: float | None = None,
     whole_circuit: bool = False,
     new_grade: Literal['N', 'C', 'B'] | None = None,
     new_tree_level: int | None = None,
-    dead_end_share: float = 0.6666666666666666,
-    burial_share: float = 1.0,
+    dead_end_share: float | None = None,
+    burial_share: float | None = None,
     cost_year: int | None = None,
     dollar_year: int | None = None,
     price_index: Any = None,
@@ -1147,20 +1171,23 @@ def loss_avoidance(
         start: Use storm reports from this day or time (UTC), as 2025-12-29 or 2025-12-29T06:00.
         end: Use storm reports up to and including this day or time (UTC).
         measure: What was built, where a project has no `measure`.
-        grade: Construction grade without the project, where a project has no `grade`. Older lines are usually N.
-        setting: Rural or urban, where a project has no `setting`.
-        tree_level: Spans a mile within 10 ft of trees, where a project has no `tree_level`: 0 for none, 1 for 1 to 4, 2
-            for 5 to 10, 3 for 11 to 20.
+        grade: Construction grade without the project, where a project has no `grade`. By default N, as on most older
+            lines.
+        setting: Rural, the default, or urban, where a project has no `setting`.
+        tree_level: Spans a mile within 10 ft of trees, where a project has no `tree_level`: 0 for none, the default; 1
+            for 1 to 4; 2 for 5 to 10; 3 for 11 to 20.
         restoration: How power comes back, where a project has no `restoration`: to everyone at the end, as on a
-            transmission line, or step by step on a distribution circuit with one feed or two.
+            transmission line, or step by step on a distribution circuit with one feed or two. Losses avoided and the
+            published valuation take the first by default. A new project is a circuit with one feed, unless its voltage
+            marks it as transmission.
         population: People served, where a project has no `population`.
         linemen: The utility's own linemen. By default they follow from the population.
         whole_circuit: Take it that any damage cuts off everyone on a distribution circuit, in place of the service
             ratio. That always holds for all-or-nothing restoration.
         new_grade: The grade after an upgrade or on a new route. By default it is one grade stronger.
         new_tree_level: The tree level after trimming (by default 0) or on a new route (by default unchanged).
-        dead_end_share: The share of a line that dead-end structures protect.
-        burial_share: The share of ice damage that burying a line prevents.
+        dead_end_share: The share of a line that dead-end structures protect. By default two thirds.
+        burial_share: The share of ice damage that burial prevents. By default all of it.
         cost_year: The year of the dollars in your costs, where a project has no `cost_year`.
         dollar_year: The year of the dollars in the results. By default it is the latest year among the inputs.
         price_index: Your own price levels by year, in place of the built-in consumer price index: a table with the

@@ -77,6 +77,7 @@ class Result:
         heading: Its column's heading in a document, if the title is too long for that.
         note: What a legend adds under the title, where the title has a term to explain.
         ends: The fields that hold the low and the high end of its range, which is shown beside it.
+        adds_up: Whether its total over some rows means anything.
     """
 
     title: str
@@ -86,6 +87,7 @@ class Result:
     heading: str = ""
     note: str = ""
     ends: tuple[str, ...] = ()
+    adds_up: bool = False
     name: str = field(default="", init=False)
 
     def __set_name__(self, owner: type, name: str) -> None:

@@ -179,8 +179,8 @@ def _labels(frame: pd.DataFrame, label: str | None, *, automatic: bool) -> NDArr
 def _subject(result: Output, name: str) -> str:
     if name == "footprint" and "storm" in (frame := result.frame(name)) and frame["storm"].nunique() > 1:
         return f"Worst of {frame['storm'].nunique():,} storms"
-    if name == "assets" and (noun := result.record.get("facts", {}).get("noun")):
-        return f"At each {noun}"
+    if name == "assets" and result.record:
+        return f"At each {result.noun(name)}"
     if subject := result.table(name).subject:
         return subject
     return PurePath(name).stem.replace("_", " ") if name == result.label else name.replace("_", " ")

@@ -93,7 +93,7 @@ class Subject:
     @cached_property
     def noun(self) -> str:
         """What one row is called."""
-        return self.result.record.get("facts", {}).get("noun") or self.result.table(self._name).noun
+        return self.result.noun(self._name)
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
@@ -184,13 +184,16 @@ class Subject:
         legend, values = self.layer.legend, self._values(rows)
         if len(excerpt.rows) == 1:
             return self._figures(excerpt)
-        counted = (
-            f"{wording.count(len(rows), self.noun)} {'lie wholly or partly here' if excerpt.area else 'are shown'}."
+        partly = " wholly or partly" * bool(shapely.get_dimensions(self.geometries[rows]).max() > 0)
+        counted = wording.count(len(rows), self.noun) + (
+            f" lie{partly} in this area." if excerpt.area else " are shown."
         )
         if legend is None or values is None or np.isnan(values).all():
             return [wording.capital(counted)]
         known = values[~np.isnan(values)]
         unknown = f" For {len(values) - len(known):,} it is not known." * (len(known) < len(values))
+        if self.result.result(self._name, legend.field).adds_up:
+            counted += f" Their {wording.in_a_sentence(legend.title)} comes to {legend.words([known.sum()])[0]}."
         found = [counted, _spread(legend, known, self.noun) + unknown]
         if len(set(legend.words(known))) > 1:
             found.append(f"It is greatest at {self.names.iloc[rows[np.nanargmax(values)]]}.")

@@ -33,6 +33,8 @@ _SMALLEST_TILE_IN = 0.05
 
 SAMPLE_POINTS = 2000
 _LATTICE = 60
+#: So many of its points may fall between an outline and the last cell.
+_SHORE_POINTS = 2
 
 #: With more features than this in view, outlines would hide their colours.
 _MOST_OUTLINED = {"marker": 1500, "line": 100, "fill": 300}
@@ -128,8 +130,9 @@ class Surface:
         outline = None if self.outline is None else view.project(self.outline)[1]
         inside = np.ones((_LATTICE, _LATTICE), bool) if outline is None else _covered(outline, view)
         rows, columns = (np.linspace(0, count - 1, _LATTICE).astype(int) for count in values.shape)
-        has_gaps = bool((inside & (in_view[rows[::-1]][:, columns] < 0)).any())
-        if has_gaps and outline is not None:
+        gaps = (inside & (in_view[rows[::-1]][:, columns] < 0)).sum()
+        has_gaps = bool(gaps > (0 if outline is None else _SHORE_POINTS))
+        if outline is not None and gaps:
             canvas.symbol(outline, NO_DATA)
         if step > 1:  # smooth cells that span many pixels
             canvas.contours(values, [(entry.lower, entry.colour) for entry in shown], outline)

@@ -17,6 +17,7 @@ NEIGHBOURHOOD = "NE,KS,CO,IA,MO,OK,SD,WY"
 TITLE = "Ice-storm risk: a demonstration"
 REPORT = "report.html"
 PROFILE = "profile.docx"
+ATLAS = "proposals-atlas.pdf"
 COUNTY = "Lancaster County, NE"
 PROJECT = "demo.qgs"
 BASE_MAP = "inputs/base-map.gpkg"
@@ -42,12 +43,17 @@ def _map(name: str, *layers: str, **options: Any) -> _Call:
 
 GRID, LINES = Here("inputs/grid.gpkg"), Here("inputs/grid.gpkg:lines")
 PLANTS, PROJECTS = Here("inputs/plants.gpkg"), Here("inputs/projects.gpkg")
+PROPOSALS = Here("inputs/proposals.gpkg")
 STORM, ICE = Here("inputs/storm.nc"), Here("ice.tif")
-RESULTS = ("footprint.gpkg", "exposure.gpkg", "likelihood.tif", "risk.gpkg", "losses-avoided.gpkg")
+RESULTS = ("footprint.gpkg", "exposure.gpkg", "likelihood.tif", "proposals.gpkg", "risk.gpkg", "losses-avoided.gpkg")
 
 STEPS = (
     _Call("spia", "nation.tif", {"area": "conus"}, "How often damaging ice storms come"),
     _map("0-nation", "nation.tif"),
+    _Call("catalog_export", PROPOSALS, {"name": "sample-proposals"}),
+    _Call("exposure", "proposals.gpkg", {"assets": PROPOSALS}, "Made-up proposals in that climate"),
+    _map("0-proposals", "proposals.gpkg"),
+    _Call("map", ATLAS, {"layers": [Here("proposals.gpkg")], "atlas": "projects"}),
     _Call("catalog_export", GRID, {"name": "sample-grid"}),
     _Call("catalog_export", PLANTS, {"name": "sample-facilities"}),
     _Call("catalog_export", PROJECTS, {"name": "sample-projects"}),
@@ -71,6 +77,7 @@ STEPS = (
 #: The QGIS project's layers from the top down: name, source, and whether it is switched on.
 PROJECT_LAYERS = (
     ("Mitigation projects", "losses-avoided.gpkg:projects", False),
+    ("Proposals (made up)", "proposals.gpkg:assets", False),
     ("Water plants at risk (synthetic)", "risk.gpkg:risk", False),
     ("Lines under ice (synthetic)", "exposure.gpkg:segments", True),
     ("Whole lines (synthetic)", "exposure.gpkg:assets", False),
@@ -96,10 +103,11 @@ _FILES = (
 def demo(*, out: Destination) -> Path:
     """Map the nation's ice climate, then run the whole chain for Nebraska and Kansas, offline.
 
-    The national map shows the built-in climate, which is fitted to records. The demo then simulates a storm, measures
-    the ice on a synthetic power grid, estimates the yearly risk to synthetic water plants, and works out the losses
-    avoided by three projects that FEMA studied. The folder holds GeoTIFFs, GeoPackages, PNG maps, a report
-    (report.html), one county's profile (profile.docx) and a QGIS project (demo.qgs).
+    The national map shows the built-in climate, which is fitted to records. The demo finds how often ice strikes eight
+    made-up proposals. It then simulates a storm, measures the ice on a synthetic power grid, estimates the yearly risk
+    to synthetic water plants, and works out the losses avoided by three projects that FEMA studied. The folder holds
+    GeoTIFFs, GeoPackages, PNG maps, an atlas, a report (report.html), one county's profile (profile.docx) and a QGIS
+    project (demo.qgs).
 
     Returns:
         The folder.
@@ -121,7 +129,7 @@ def demo(*, out: Destination) -> Path:
             write_project(folder / PROJECT, TITLE, layers, AREA, folder / BASE_MAP, out.record(), registry.table)
         advance()
 
-    text = "The storm is simulated, and the grid and the plants are synthetic. The report lists every assumption."
+    text = "The storm is simulated, and the grid, plants and proposals are made up. The report lists every assumption."
     journal.assume("demo", text, severity="major")
     for name in (*(step.output for step in STEPS if step.tool == "map"), REPORT, PROFILE, PROJECT):
         journal.output(folder / name, "file")

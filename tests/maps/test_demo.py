@@ -39,7 +39,7 @@ def in_qgis(demo, qgis_python, tmp_path_factory):
 def test_every_map_shows_its_data(demo):
     colour_of = {"1-footprint": palettes.ICE[3], "2-exposure": palettes.HARM[3], "6-projects": palettes.BREAK_EVEN[4]}
     maps = sorted(demo.glob("*.png"))
-    assert len(maps) == 7
+    assert len(maps) == 8
     for path in maps:
         with Image.open(path) as image:
             frame = np.asarray(image)[:, :1150, :3].astype(int)
@@ -51,6 +51,8 @@ def test_every_map_shows_its_data(demo):
 def test_the_report_has_femas_figure_and_says_what_is_made_up(demo):
     page = (demo / "report.html").read_text(encoding="utf-8")
     assert "$1,310,071" in page
+    assert "these 8 projects" in page
+    assert "$9,075,000" in page
     assert "Based in part on simulated weather and synthetic data" in page
     assert "It shows: Thickest radial ice and Radial ice." in page
 
@@ -69,7 +71,7 @@ def test_an_earlier_demo_is_not_replaced_unasked(demo, cli):
 
 def test_qgis_opens_every_layer_and_draws_it_in_its_style(demo, in_qgis):
     assert in_qgis["crs"] == "EPSG:5070"
-    assert len(in_qgis["layers"]) == 12
+    assert len(in_qgis["layers"]) == 13
     assert in_qgis["layers"]["Towns"]["labelled"]
     for name, layer in in_qgis["layers"].items():
         assert layer["valid"], name

@@ -199,11 +199,16 @@ def test_the_advice_on_a_switched_valuation_changes_one_thing_alone():
     assert "published_valuation" not in caveats(result)
 
 
-def test_a_new_line_is_distribution_unless_its_voltage_or_grade_says_otherwise():
+def test_a_new_line_is_distribution_unless_its_voltage_says_otherwise():
     table = rows(LINE, measure="burial", voltage_kv=[None, 34.5, 69, None, 12.47], grade=["N", "C", "N", "B", "B"])
     current, published = (icegis.benefit_cost(table, valuation=each) for each in ("current", "published"))
-    assert (current["restoration"] == "all-or-nothing").tolist() == [False, False, True, True, False]
+    assert (current["restoration"] == "all-or-nothing").tolist() == [False, False, True, False, False]
     assert set(published["restoration"]) == {"all-or-nothing"}
+
+
+def test_a_stronger_grade_never_loses_more():
+    losses = icegis.benefit_cost(rows(LINE, measure="burial", grade=["N", "C", "B"]))["annual_loss_usd"]
+    assert losses.is_monotonic_decreasing
 
 
 def test_only_the_published_valuation_rounds_the_crews_up():

@@ -24,7 +24,7 @@ from icegis.models.storm_statistics import STORM_ICE_MM
 from icegis.spatial.geodesy import Floats, Indices
 from icegis.spatial.grid import Grid, WindowedRaster, parse_crs
 from icegis.spatial.lookup import NOWHERE, Cells, PolygonLookup, overlapping
-from icegis.wording import ICE, how_often
+from icegis.wording import ICE, how_often, how_often_between
 
 CONUS_ALBERS = "EPSG:5070"
 PER_YEAR = "year-1"
@@ -222,7 +222,7 @@ def _state_findings(spreads: Mapping[str, Spread]) -> None:
     if outages.least == 0:
         varies = f" Across the area it runs from never to {commonest}."
     low, high = (spreads[name].mean for name in RANGE_FIELDS)
-    doubt = f" ({CONFIDENCE:.0%} range: {how_often(high)} to {how_often(low)})" if low > 0 else ""
+    doubt = f" ({CONFIDENCE:.0%} range: {how_often_between(low, high)})" if low > 0 else ""
     journal.finding(
         "At an average place in the area, an ice storm that cuts power for a day or more (SPIA level 3 or worse) is "
         f"expected {how_often(outages.mean)}{doubt}.{varies}"

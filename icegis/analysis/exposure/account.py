@@ -14,7 +14,7 @@ from icegis import scales, units, wording
 from icegis.phrases import some_of
 from icegis.schema import Account, Excerpt
 from icegis.spatial import geodesy
-from icegis.spatial.geodesy import LONLAT
+from icegis.spatial.geodesy import LONLAT, Floats
 
 PROJECT, ASSET = "project", "asset"
 #: For each kind of geometry: the field of its whole size, the ending of those that hold parts of it, and its noun.
@@ -22,6 +22,7 @@ SHAPES = {1: ("length_km", "km", "line"), 2: ("area_km2", "km2", "area"), 0: ("s
 
 _PARTS = ("exposed", "unknown", "certainly_exposed", "possibly_exposed")
 _PEAKS = ["ice_max_mm", "ice_high_mm", "spia_max", "certainty"]
+_MAY_BE_OUTSIDE = "thickest ice may be outside"
 _STORM = "A damaging ice storm"
 _ICE = scales.RETURN_LEVEL.quantity
 
@@ -42,11 +43,38 @@ def account(excerpt: Excerpt) -> Account:
         return Account(f"How often damaging ice storms strike the {noun}s", noun, findings)
     parameters = excerpt.record.get("parameters", {})
     threshold_mm = parameters.get("threshold_in", 0) * units.MM_PER_INCH
-    is_cut = False
-    if excerpt.area is not None:
-        rows, is_cut = _inside(rows, excerpt)
-    storm = _UnderStorm(rows, noun, facts.get("condition") or _condition(rows, parameters), threshold_mm, is_cut)
+    rows = rows if excerpt.area is None else _inside(rows, excerpt)
+    storm = _UnderStorm(
+        rows,
+        noun,
+        facts.get("condition") or _condition(rows, parameters),
+        threshold_mm,
+        excerpt.area is not None,
+    )
     return Account(f"{noun.capitalize()}s exposed to ice", noun, storm.findings())
+
+
+def of_footprint(excerpt: Excerpt) -> list[str]:
+    """How much of an area some footprints cover, and how badly."""
+    rows = excerpt.rows
+    parts = shapely.intersection(shapely.make_valid(rows.geometry.to_crs(LONLAT).to_numpy()), excerpt.area)
+    field = next((name for name in ("spia", "ice_min_mm") if name in rows and rows[name].notna().any()), None)
+    struck = np.ones(len(rows), bool) if field is None else (rows[field] > 0).to_numpy()
+    shapes = [excerpt.area, shapely.union_all(parts), shapely.union_all(parts[struck])]
+    whole_km2, known_km2, struck_km2 = geodesy.area_km2(np.array(shapes))
+    what, worst = "lay inside the area struck", ""
+    if field == "spia":
+        what, worst = "reached SPIA level 1 or worse", f"The worst level in it is {rows['spia'].max():.0f}."
+    elif field:
+        least_mm = rows[field][struck].min() if struck.any() else rows["ice_max_mm"].min()
+        least = f"{wording.ICE.text(least_mm)} or more of"
+        what, worst = f"had {least} radial ice", f"The worst class in it is: {rows['ice_class'][rows[field].idxmax()]}."
+    if "storm" in rows and (storms := rows["storm"][struck].nunique()) > 1:
+        what += f" in at least one of {storms:,} storms"
+    amount = size(2, struck_km2) + share(struck_km2, whole_km2) if struck_km2 else "none"
+    unknown_km2 = (whole_km2 - known_km2) * ("outside" in rows and rows["outside"].iloc[0] == "unknown")
+    rest = f" For {size(2, unknown_km2)} it is not known." * bool(unknown_km2 > 1e-3 * whole_km2)
+    return [f"Of this area's {size(2, whole_km2)}, {amount} {what}.{rest}", *[worst] * bool(worst and struck_km2)]
 
 
 def size(dimension: int, amount: float, *, metric: bool = True) -> str:
@@ -159,43 +187,50 @@ def _condition(rows: pd.DataFrame, parameters: Mapping[str, Any]) -> str:
     return "lay inside the area struck"
 
 
-def _inside(rows: pd.DataFrame, excerpt: Excerpt) -> tuple[pd.DataFrame, bool]:
-    """The rows with each line's figures for its part in the area, and whether any asset runs beyond the area.
+def _inside(rows: pd.DataFrame, excerpt: Excerpt) -> pd.DataFrame:
+    """The rows with each line's figures for its part in the area. What cannot be told for a part is left out.
 
-    What cannot be told for a part is left out: the areas of polygons, and lines that have no segments.
+    That is the area of a polygon, the length of a line that has no segments, and the thickest ice on either. On a
+    segment that leaves the area only the class of the ice is sure.
     """
-    is_cut = ~shapely.covers(excerpt.area, rows.geometry.to_crs(LONLAT).to_numpy())
-    rows, segments = rows.copy(), excerpt.layer("segments")
-    for whole in ("area_km2", "length_km") if segments is None else ("area_km2",):
-        if whole in rows and rows[whole][is_cut].any():
-            rows = rows.drop(columns=whole)
-    if segments is None or not is_cut.any():
-        return rows, bool(is_cut.any())
-    segments = segments[(segments["asset_row"] - 1).isin(rows.index[is_cut])]
-    parts = shapely.intersection(segments.geometry.to_crs(LONLAT).to_numpy(), excerpt.area)
-    km = geodesy.length_km(parts)
-    segments, km = segments[km > 0], km[km > 0]
+    is_cut = pd.Series(~shapely.covers(excerpt.area, rows.geometry.to_crs(LONLAT).to_numpy()), rows.index)
+    rows, segments, may_be_outside = rows.copy(), excerpt.layer("segments"), is_cut.copy()
+    if segments is not None and is_cut.any():
+        segments = segments[(segments["asset_row"] - 1).isin(rows.index[is_cut])]
+        km = geodesy.length_km(shapely.intersection(segments.geometry.to_crs(LONLAT).to_numpy(), excerpt.area))
+        parts = _by_line(segments[km > 0], km[km > 0])
+        for name in parts.columns.intersection(rows.columns):
+            rows[name] = parts[name].reindex(rows.index).where(rows.index.isin(parts.index), rows[name])
+        is_cut[parts.index], may_be_outside[parts.index] = False, parts["is_cut"]
+    unsure = [whole for whole in ("area_km2", "length_km") if whole in rows and rows[whole][is_cut].any()]
+    if "ice_max_mm" in rows and (rows["ice_max_mm"] > 0).any():
+        unsure += ["ice_class"] * bool(is_cut[rows["ice_max_mm"].idxmax()])
+    return rows.drop(columns=unsure, errors="ignore").assign(**{_MAY_BE_OUTSIDE: may_be_outside})
+
+
+def _by_line(segments: pd.DataFrame, km: Floats) -> pd.DataFrame:
+    """Each line's fields, from some of its segments and the length of each that counts."""
     exposed = segments["exposed"].astype(float)
     certainty = segments["certainty"].astype(float) if "certainty" in segments else exposed
     shares = dict(zip(_PARTS, (exposed == 1, exposed.isna(), certainty == 3, certainty >= 1), strict=True))
-    lengths = pd.DataFrame({"length_km": km} | {f"{name}_km": km * each for name, each in shares.items()})
-    line = segments["asset_row"].to_numpy() - 1
-    inside = lengths.groupby(line).sum().join(segments.filter(_PEAKS).groupby(line).max())
-    inside["exposed"] = np.where(inside["exposed_km"] > 0, 1, np.where(inside["unknown_km"] > 0, np.nan, 0))
-    for name in inside.columns.intersection(rows.columns):
-        rows[name] = rows[name].astype(float).mask(rows.index.isin(inside.index), inside[name])
-    return rows, True
+    line = segments["asset_row"] - 1
+    lengths = pd.DataFrame({f"{name}_km": km * each for name, each in shares.items()}).assign(length_km=km)
+    fields = lengths.groupby(line).sum().join(segments.filter(_PEAKS).astype(float).groupby(line).max())
+    fields["exposed"] = np.where(fields["exposed_km"] > 0, 1, np.where(fields["unknown_km"] > 0, np.nan, 0))
+    worst = segments.assign(is_cut=km < segments["length_km"] * (1 - 1e-4), line=line)
+    worst = worst.sort_values("ice_max_mm", na_position="first") if "ice_max_mm" in worst else worst
+    return fields.join(worst.drop_duplicates("line", keep="last").set_index("line").filter(["ice_class", "is_cut"]))
 
 
 @dataclass(frozen=True)
 class _UnderStorm:
-    """Assets under one or more storms. `is_cut` says that some run beyond the area that is spoken of."""
+    """Assets under one or more storms."""
 
     rows: pd.DataFrame
     noun: str
     condition: str
     threshold_mm: float
-    is_cut: bool
+    is_in_area: bool
 
     def findings(self) -> list[str]:
         sizes = [self._size(dimension) for dimension in SHAPES]
@@ -246,19 +281,26 @@ class _UnderStorm:
                 f"did. The best estimate is {amount('exposed', percent=False)}."
             )
         rest = f" For another {size(dimension, parts['unknown'])} it is not known." if parts["unknown"] else ""
-        return f"Of {size(dimension, known)}{' of line' * (dimension == 1)}, {verdict}{rest}"
+        what = " of line" * (dimension == 1) + " in this area" * self.is_in_area
+        return f"Of {size(dimension, known)}{what}, {verdict}{rest}"
 
     def _peak(self) -> str:
         rows, which = self.rows, f"any {self.noun}" if len(self.rows) > 1 else "it"
         if "ice_max_mm" not in rows or not (thickest := rows["ice_max_mm"].max()) > 0:
             return ""
-        beyond = ", which may be outside the area," * self.is_cut
-        if "ice_upper_mm" in rows:
-            worst = rows["ice_class"][rows["ice_max_mm"].idxmax()]
-            return "" if self.is_cut else f"The worst footprint that reaches {which} is in the class: {worst}."
+        which += " in this area" * self.is_in_area
+        worst = rows.loc[rows["ice_max_mm"].idxmax()]
+        if "ice_upper_mm" in rows or worst.get(_MAY_BE_OUTSIDE):
+            if "ice_class" not in rows:
+                return ""
+            what = (
+                f"worst footprint that reaches {which}" if "ice_upper_mm" in rows else f"thickest radial ice on {which}"
+            )
+            return f"The {what} is in the class: {worst['ice_class']}."
         high = f", and possibly {self._ice(rows['ice_high_mm'].max())}" if "ice_high_mm" in rows else ""
-        peak = f"{'about ' * bool(high)}{wording.ice_in_both_units(thickest)}{high}"
-        return f"The thickest radial ice on {which}{beyond} is {peak}."
+        return (
+            f"The thickest radial ice on {which} is {'about ' * bool(high)}{wording.ice_in_both_units(thickest)}{high}."
+        )
 
     def _ice(self, ice_mm: float) -> str:
         """A thickness that is not rounded up to the threshold."""

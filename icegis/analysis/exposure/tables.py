@@ -89,10 +89,13 @@ class _Sizes(Table):
     area_km2 = Result("Area", "Area of polygons.")
     sites = Result("Sites", "Number of points.")
     exposed_km = Result(
-        "Length of line exposed", "At or over the threshold, by the best estimate.", heading="Length exposed"
+        "Length of line exposed",
+        "At or over the threshold, by the best estimate.",
+        heading="Length exposed",
+        adds_up=True,
     )
-    exposed_km2 = Result("Area exposed", "The same for polygons.")
-    exposed_sites = Result("Sites exposed", "The same for points.")
+    exposed_km2 = Result("Area exposed", "The same for polygons.", adds_up=True)
+    exposed_sites = Result("Sites exposed", "The same for points.", adds_up=True)
     unknown_km = Result("Length unknown", "Length that the hazard does not cover.")
     unknown_km2 = Result("Area unknown", "The same for polygons.")
     unknown_sites = Result("Sites unknown", "The same for points.")
@@ -146,6 +149,7 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
 
     headline = "Assets exposed to ice"
     subject = "On each asset"
+    noun = "asset"
     begins_with = _SIZES
     rankings = (
         Ranking(
@@ -248,6 +252,7 @@ class FootprintClasses(_Storm):
     """A polygon for each class of each storm."""
 
     headline = subject = "Storm footprint"
+    noun = "footprint"
     is_ground = True
     drawn_by = ("spia", "ice_min_mm")
 
@@ -258,6 +263,13 @@ class FootprintClasses(_Storm):
     spia = Result("SPIA level", "The SPIA level, for a footprint by level.", scales.SPIA)
     area_km2 = Result("Area", "Its area.")
     outside = Result("Ground outside", "Whether ground beyond every polygon is unknown or had no ice.")
+
+    @classmethod
+    def account_of(cls, excerpt: Excerpt) -> Account | None:
+        """How much of an area the storm covered."""
+        from icegis.analysis.exposure.account import of_footprint
+
+        return None if excerpt.area is None else Account(cls.headline, "storm", of_footprint(excerpt))
 
 
 class FootprintRange(Table):

@@ -51,8 +51,8 @@ class ProjectForm:
         setting: Rural, the default, or urban.
         tree_level: Its spans a mile within 10 ft of trees: 0 for none, the default; 1 for 1 to 4; 2 for 5 to 10; 3 for
             11 to 20.
-        restoration: How power comes back. By default step by step, as on a distribution circuit with one feed; on a
-            line of grade B, to everyone at the end, as in transmission.
+        restoration: How power comes back. By default step by step, as on a distribution circuit with one feed. On a
+            transmission line it comes back to everyone at the end.
         new_length_mi: The miles of a new route.
         pole_cost_usd: Your own cost of all the repairs that go with one failed pole.
         pole_cost_year: The year of those dollars. By default it is the cost year.

@@ -69,7 +69,7 @@ def read_lines(projects: Projects, options: LineOptions, method: Method, dollars
     frame = projects.frame
     urban = _choice(projects, LineColumns.setting, options.setting, "rural") == SETTINGS.index("urban")
     grade = _choice(projects, LineColumns.grade, options.grade, "N")
-    curve = _curve(projects, options.restoration, grade, dollars.current)
+    curve = _curve(projects, options.restoration, dollars.current)
     population = _population(projects, options)
     poles, length_km = _poles_and_length(projects, urban, method)
     built = projects.measures()
@@ -118,17 +118,17 @@ def _choice(projects: Projects, column: Column, option: str | int | None, usual:
     return np.where(blank, column.choices.index(str(default)) if column.choices else default, places).astype(np.intp)
 
 
-def _curve(projects: Projects, option: str | None, grade: Indices, current: bool) -> Indices:
-    """How power comes back. FEMA's study takes every line as transmission; a new project's line goes by its kind."""
+def _curve(projects: Projects, option: str | None, current: bool) -> Indices:
+    """How power comes back. FEMA's study takes every line as transmission; a new project's line goes by its voltage."""
     if option is not None or not current:
         return _choice(projects, LineColumns.restoration, option, CURVES[_AT_THE_END])
-    stated, kv = _values(projects.frame, LineColumns.restoration), voltage_kv(projects.frame)
-    is_transmission = np.where(np.isnan(kv), grade == GRADES.index("B"), kv > HIGHEST_DISTRIBUTION_KV)
+    stated = _values(projects.frame, LineColumns.restoration)
+    is_transmission = voltage_kv(projects.frame) > HIGHEST_DISTRIBUTION_KV
     if (blank := np.isnan(stated)).any():
         journal.assume(
             "restoration",
-            f"{projects.listed(blank)}: no restoration is given. A line above {HIGHEST_DISTRIBUTION_KV:g} kV, or of "
-            "grade B with no voltage, is taken as transmission, and any other as distribution with one feed.",
+            f"{projects.listed(blank)}: no restoration is given. A line above {HIGHEST_DISTRIBUTION_KV:g} kV is "
+            "taken as transmission, and any other as distribution with one feed.",
             advice="Give --restoration, or a column restoration.",
         )
     return np.where(blank, np.where(is_transmission, _AT_THE_END, _ONE_FEED), stated).astype(np.intp)

@@ -50,7 +50,7 @@ class LineOptions:
         restoration: How power comes back, where a project has no `restoration`: to everyone at the end, as on a
             transmission line, or step by step on a distribution circuit with one feed or two. Losses avoided and the
             published valuation take the first by default. A new project is a circuit with one feed, unless its voltage
-            or grade marks it as transmission.
+            marks it as transmission.
         population: People served, where a project has no `population`.
         linemen: The utility's own linemen. By default they follow from the population.
         whole_circuit: Take it that any damage cuts off everyone on a distribution circuit, in place of the service

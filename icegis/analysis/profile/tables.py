@@ -49,7 +49,10 @@ class ProfiledCounties(Table):
         heading="Hours out a year",
     )
     expected_loss_usd = Result(
-        "Expected loss a year", "The value of the residents' lost electric service in an average year.", scales.LOSS
+        "Expected loss a year",
+        "The value of the residents' lost electric service in an average year.",
+        scales.LOSS,
+        adds_up=True,
     )
     expected_loss_low_usd = Result("Expected loss a year, low estimate", "Low end of its 90% range.", scales.LOSS)
     expected_loss_high_usd = Result("Expected loss a year, high estimate", "High end of that range.", scales.LOSS)

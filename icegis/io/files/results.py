@@ -102,6 +102,11 @@ class Output:
     def _metric(self, name: str) -> pd.DataFrame | None:
         return self._for_readers(name)[0] if name in self.parts else None
 
+    def noun(self, name: str) -> str:
+        """What one row of a layer is called. The main layer's run may have had a better word than its table."""
+        own = self.record.get("facts", {}).get("noun") if name == self.record.get("main_layer") else None
+        return own or self.table(name).noun
+
     def name_column(self, name: str) -> str | None:
         """The column that names the rows of one layer."""
         frame, chosen = self.frame(name), self.record.get("facts", {}).get("name_column")

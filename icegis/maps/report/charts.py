@@ -82,7 +82,7 @@ def _in_climate(result: Output) -> Charts:
     """A network's length, or else the number of assets, in the classes of the map."""
     if result.main != "assets":
         return {}
-    noun = result.record.get("facts", {}).get("noun", "asset")
+    noun = result.noun("assets")
     if noun != "project" and drawn_parts(result) == ["segments"]:
         return _by_class("Length of line", result, "segments", "length_km", wording.LENGTH)
     return _by_class(f"Number of {wording.plural(noun)}", result, "assets")

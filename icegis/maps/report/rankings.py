@@ -57,7 +57,7 @@ def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> Ra
         return None
     # Single precision, so that rounding errors do not settle what the next field should.
     keys = pd.DataFrame({name: numeric(frame[name]).astype(np.float32) for name in order})
-    are_projects = (result.record.get("facts", {}).get("noun") or result.table(layer).noun) == "project"
+    are_projects = result.noun(layer) == "project"
     lists_all = ranking.keep_zero or (are_projects and ranking.is_placed)
     listed = keys if lists_all else keys[keys[order[0]] > 0]
     if (amounts := [name for name in order if name in ranking.any_of]) and not lists_all:
