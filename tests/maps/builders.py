@@ -6,6 +6,7 @@ import shapely
 from affine import Affine
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+import icegis
 from icegis.io.files import results as stored
 from icegis.maps import compose, series
 from icegis.maps.page import draw_page
@@ -32,6 +33,11 @@ def lines():
     """A line along a meridian in each of the first three strips, a degree of latitude long."""
     routes = [shapely.LineString([(lon, 39.5), (lon, 40.5)]) for lon in (-99.5, -98.5, -97.5)]
     return gpd.GeoDataFrame({"name": ["West", "Middle", "East"], "owner": ["A", "B", "B"]}, geometry=routes, crs=4326)
+
+
+def proposals():
+    """Eight projects in Kansas, as a plain layer."""
+    return gpd.GeoDataFrame(icegis.catalog_export("sample-proposals").to_dict("list"), crs=4326)
 
 
 def read_results(sources):

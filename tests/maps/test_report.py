@@ -12,7 +12,7 @@ import icegis
 from icegis.caveats import Caveat
 from icegis.io.files.records import KEY, read_record
 from icegis.io.files.sources import checksum
-from tests.maps.builders import figure_of, lines, sites, strips, words_on
+from tests.maps.builders import figure_of, lines, proposals, sites, strips, words_on
 from tests.profile.reading import Parsed, word_rows, word_text
 from tests.profile.records import declarations
 
@@ -188,3 +188,18 @@ def test_a_real_browser_prints_it_with_the_names_as_text(folder, tmp_path):
     assert len(pages) <= 7
     assert "Inputs and settings" in printed.stdout
     assert printed.stdout.count("<script>alert(1)</script>") >= 2
+
+
+def test_every_project_is_tabled_with_its_town_cost_and_range(tmp_path):
+    result = icegis.exposure(proposals())
+    page = Parsed(icegis.report(result, output=tmp_path / "a.html"))
+    row = result.set_index("name").loc["Water tower generator"]
+    assert row_of(page, "Water tower generator") == {
+        "Name": "Water tower generator",
+        "In or near": "Hays, KS",
+        "Cost": "$420,000",
+        "Damaging ice storm": f"Once in {row['return_period_years']:.0f} years",
+        "90% range": f"Once in {row['return_period_low_years']:.1f} to {row['return_period_high_years']:.0f} years",
+        "50-year ice": f"{row['ice_50yr_mm'] / 25.4:.2f} in",
+    }
+    assert all(row_of(page, name) for name in result["name"])

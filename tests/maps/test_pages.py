@@ -1,0 +1,179 @@
+"""Each page shows its assets, and speaks of what it shows."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+from matplotlib.figure import Figure
+
+import icegis
+from icegis import palettes
+from icegis.analysis import workers
+from icegis.io.places.areas import read_area
+from icegis.io.places.nearby import whereabouts
+from icegis.maps.view import View
+from tests.maps.builders import colours_at, proposals, sites, strips, words_on
+
+
+@pytest.fixture(scope="module")
+def projects():
+    return icegis.exposure(proposals())
+
+
+def on_map(figure):
+    return [text.get_text() for text in figure.axes[1].texts]
+
+
+def findings(figure):
+    return " ".join(text.get_text() for text in figure.axes[0].texts).partition("Findings ")[2]
+
+
+def view_of(figure, extent, margin=0.05):
+    return View.around(extent, (figure.axes[1].get_xlim()[1], figure.axes[1].get_ylim()[1]), margin=margin)
+
+
+def test_every_project_is_named_with_its_figure_and_stands_out_from_the_climate(projects):
+    figure = icegis.map(projects, dpi=100)
+    texts = on_map(figure)
+    for name, years in zip(projects["name"], projects["return_period_years"], strict=True):
+        assert texts[texts.index(name) + 1] == f"once in {float(f'{years:.2g}'):.0f} years"
+    assert words_on(figure).count("Once in 15 – 20 years") == 1
+    middles = shapely.get_coordinates(projects.geometry.representative_point())
+    places = np.column_stack(view_of(figure, projects.geometry.to_numpy(), 0.09).on_paper(*middles.T))
+    for colours, is_warm in ((colours_at(figure, places - [0, 0.01]), True), (colours_at(figure, [(7, 0.3)]), False)):
+        assert all((palettes.rgb(each)[0] > palettes.rgb(each)[2] + 50) == is_warm for each in colours), colours
+
+
+def test_many_projects_are_numbered_and_indexed():
+    rng = np.random.default_rng(0)
+    names = [f"Project {letter}{number}" for letter in "ABCD" for number in range(10)]
+    points = shapely.points(rng.normal((-92.4, 35.2), (0.6, 0.4), (40, 2)))
+    result = icegis.exposure(gpd.GeoDataFrame({"name": names}, geometry=points, crs=4326))
+    figure = icegis.map(result, dpi=50)
+    assert {str(number) for number in range(1, 41)} <= set(on_map(figure))
+    assert f"18 Project B7 once in {result['return_period_years'][17]:.0f} years" in words_on(figure)
+
+
+def test_a_countys_page_speaks_of_its_own_projects(projects):
+    said = findings(icegis.map(projects, area="Reno County, KS", dpi=50))
+    burial = projects.set_index("name").loc["Downtown line burial"]
+    assert f"about once in {burial['return_period_years']:.0f} years at this project" in said
+    assert "It costs $3,100,000." in said
+    assert findings(icegis.map(projects, area="Rice County, KS", dpi=50)).startswith("No project lies in this area.")
+
+
+def test_a_result_that_was_filtered_is_described_as_it_is(projects):
+    assert "Together they cost $7,350,000." in findings(icegis.map(projects[projects["cost_usd"] > 1e6], dpi=50))
+    risk = icegis.risk(sites(), daily_income=1e6)
+    total = risk["expected_loss_usd"][:2].sum()
+    assert f"2 facilities are shown. Their expected loss a year comes to ${total:,.0f}." in findings(
+        icegis.map(risk[:2])
+    )
+
+
+@pytest.mark.parametrize("county", ["Phillips, KS", "Republic, KS", "Norton, KS"])
+def test_under_a_storm_a_page_has_the_miles_that_the_summary_gives_its_county(county):
+    route = shapely.LineString([(-99.95, 39.8), (-96.2, 39.85)]).segmentize(0.05)
+    result = icegis.exposure([route], strips(), by="county")
+    row = result.layers["summary"].set_index("place").loc[county]
+    said = findings(icegis.map(result, area=county.replace(",", " County,"), dpi=50))
+    whole, exposed = re.match(r"Of ([\d.]+) mi .*? in this area, ([\d.]+|none)", said).groups()
+    miles = [float(whole), 0 if exposed == "none" else float(exposed)]
+    assert miles == pytest.approx(row[["length_km", "exposed_km"]].to_numpy(float) / 1.609344, rel=0.01)
+
+
+def test_a_footprints_page_gives_the_part_of_the_area_that_it_covers():
+    said = findings(icegis.map(icegis.footprint(strips()), area="-99.5,39.5,-98.5,40.5", dpi=50))
+    assert "or 50%, had 0.25 in or more of radial ice" in said
+
+
+@pytest.mark.parametrize("area", ["Payne County, OK", shapely.Point(-97, 36).buffer(0.3)])
+def test_a_climate_is_cut_to_its_area_and_not_to_its_cells(area):
+    outline = read_area(area).geometry.to_numpy()
+    figure = icegis.map(icegis.spia(area=area, resolution="10km"), area=outline[0].envelope.buffer(0.1), dpi=100)
+    view = view_of(figure, np.array([outline[0].envelope.buffer(0.1)]))
+    assert "No data" not in words_on(figure)
+    for offset, is_coloured in ((-0.01, True), (0.01, False)):
+        ring = shapely.line_interpolate_point(outline[0].buffer(offset).exterior, np.arange(40) / 40, normalized=True)
+        colours = colours_at(figure, np.column_stack(view.on_paper(*shapely.get_coordinates(ring).T)))
+        coloured = [palettes.rgb(each)[2] > palettes.rgb(each)[0] + 60 for each in colours]
+        assert np.mean(np.equal(coloured, is_coloured)) > 0.85
+
+
+def test_unknown_ground_is_hatched_and_ground_with_no_ice_is_not():
+    figure = icegis.map(strips(), area="-100,39,-96,41")
+    view = view_of(figure, np.array([shapely.box(-100, 39, -96, 41)]))
+    shares = []
+    for lon in (-99.55, -96.4):
+        colours = colours_at(figure, np.column_stack(view.on_paper(lon + np.linspace(0, 0.1, 40), np.full(40, 39.4))))
+        shares.append(max(map(colours.count, colours)) / 40)
+    assert shares[0] > 0.9 > shares[1]
+
+
+@pytest.mark.parametrize("crs", [4326, 5070, 3419])
+def test_on_the_callers_axes_their_own_layers_line_up(projects, crs):
+    own = projects[:4].to_crs(crs)
+    ax = Figure().subplots(1, 2)[1]
+    assert icegis.map(own, ax=ax, dpi=50) is ax
+    markers = [line.get_transform().transform(line.get_xydata()) for line in ax.lines]
+    theirs = ax.transData.transform(shapely.get_coordinates(own.geometry))
+    assert np.linalg.norm(np.concatenate(markers)[:, None] - theirs, axis=-1).min(axis=0).max() < 0.1
+    assert "Once in 20 – 30 years" in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_what_is_not_one_axes_is_refused(projects):
+    with pytest.raises(icegis.InputError, match="one matplotlib Axes"):
+        icegis.map(projects, ax=Figure().subplots(1, 2))
+
+
+def test_a_place_is_named_after_the_town_that_it_is_in():
+    """The state capitol, Will Rogers airport at the city's edge, a small town, and the Pacific."""
+    places = shapely.points([(-97.503, 35.492), (-97.60, 35.393), (-97.058, 36.116), (-150, 30)])
+    towns = [town for town, _ in whereabouts(places)]
+    assert towns == ["Oklahoma City, OK", "Oklahoma City, OK", "Stillwater, OK", ""]
+
+
+def pages_of(path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not installed (on Debian: apt install poppler-utils)")
+    run = subprocess.run(["pdftotext", "-raw", path, "-"], check=True, capture_output=True, encoding="utf-8")
+    assert run.stderr == ""
+    return [" ".join(page.split()) for page in run.stdout.split("\f")[:-1]]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("atlas", ["projects", proposals()[::-1]], ids=["own rows", "a layer"])
+def test_each_projects_page_has_its_own_figures(projects, atlas, tmp_path):
+    overview, *pages = pages_of(icegis.map(projects, atlas=atlas, dpi=50, output=tmp_path / "a.pdf"))
+    assert "these 8 projects" in overview
+    assert len(pages) == 8
+    for _, row in projects.iterrows():
+        (page,) = (page for page in pages if page.startswith(row["name"]))
+        assert f"about once in {float(f'{row.return_period_years:.2g}'):.0f} years at this project" in page
+        assert f"It costs ${row['cost_usd']:,}." in page
+
+
+@pytest.mark.slow
+def test_places_with_no_asset_get_no_page(projects, tmp_path):
+    counties = read_area("Reno, Rice and Ellis Counties, KS")
+    pages = pages_of(icegis.map([icegis.spia(area="KS"), projects], atlas=counties, dpi=50, output=tmp_path / "a.pdf"))
+    assert [page.split()[0] for page in pages[1:]] == ["Reno", "Ellis"]
+
+
+@pytest.mark.slow
+def test_a_script_with_no_guard_draws_on_all_cores_what_one_core_draws(tmp_path, monkeypatch):
+    call = "icegis.map(icegis.spia(area='NJ'), atlas='counties', area='NJ', dpi=50, output={!r})"
+    script = tmp_path / "script.py"
+    two_cores = "import icegis.analysis.workers\nicegis.analysis.workers.cores = lambda: 2"
+    script.write_text(f"{two_cores}\nprint('run')\n{call.format('a.pdf')}")
+    run = subprocess.run([sys.executable, script], cwd=tmp_path, check=True, capture_output=True, encoding="utf-8")
+    assert run.stdout == "run\n"
+    monkeypatch.setattr(workers, "cores", lambda: 1)
+    exec(call.format(str(tmp_path / "b.pdf")))
+    assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
+    assert [page.split()[0] for page in pages_of(tmp_path / "a.pdf")][-3:] == ["Sussex", "Union", "Warren"]
