@@ -2,32 +2,29 @@
 
 One sparse factorisation gives the flows of any dispatch. A dispatch that overloads nothing needs no solver. Otherwise
 the overloaded lines join a small programme, until its answer overloads no other. That answer is then best for the
-whole network, since the programme left constraints out and broke none of them.
+whole network, since the programme left constraints out and broke none of them. It is accepted only if its shed
+meets the lower bound that its prices give.
 """
 
 from __future__ import annotations
 
-import highspy
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from icegis.models.grid.network import Network, incidence, island_total, islands
+from icegis.models.grid.dual_simplex import DualSimplex
+from icegis.models.grid.network import Network, incidence, islands
 
 _OVERLOAD_MW = 1e-6
-_SHED_COST = 1e3  # against 1 for moving a generator, which keeps the lines outside the programme as they were
+_MOVE_COST = 1e-11  # against 1 for shed. It keeps the lines outside the programme as they were
 _MOST_ROUNDS = 40
 _MOST_LINES_A_ROUND = 12
-_NEGLIGIBLE_SHIFT = 1e-11
+_WARM_FROM_LINES = 4  # fewer are as quickly found afresh
+_WARM_WITHIN_BRANCHES = 30  # a state that differs in more has other lines that bind
 _USUAL_LOADING = 0.8  # of its rating, so that a line has room for the flow of a failed neighbour
 _FACTOR_OPTIONS = {"diag_pivot_thresh": 0.001, "relax": 1, "panel_size": 1, "options": {"SymmetricMode": True}}
-_SETTLED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
-_OPTIONS: dict[str, bool | float | str] = {
-    "output_flag": False,
-    "presolve": "off",
-    "simplex_scale_strategy": 0,
-    "small_matrix_value": 1e-12,
-}
 
 
 def suits(network: Network) -> bool:
@@ -36,8 +33,16 @@ def suits(network: Network) -> bool:
     return network.reactance_pu is not None and bool((np.abs(network.reactance_pu[joining]) > 0).all())
 
 
+class _Basis(NamedTuple):
+    """Where a solve ended: the branches that were out, the lines that bound, and the basic columns."""
+
+    out: np.ndarray
+    lines: np.ndarray
+    columns: np.ndarray
+
+
 class BindingLines:
-    """Solves outage states of one network, each on its own."""
+    """Solves outage states of one network. One that is like the last starts from its basis."""
 
     def __init__(self, network: Network) -> None:
         assert network.reactance_pu is not None
@@ -46,9 +51,7 @@ class BindingLines:
         joining = network.from_bus != network.to_bus
         self._susceptance = np.divide(1, network.reactance_pu, out=np.zeros(len(joining)), where=joining)
         self._laplacian = _Laplacian(network)
-        self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._last: _Basis | None = None
         self._usual_mw = self._nearest_sources()
         intact = np.zeros(network.branch_count, dtype=bool)
         if roomy := self._dispatch(intact, islands(network, intact[None])[0], _USUAL_LOADING * network.rating_mw):
@@ -63,36 +66,36 @@ class BindingLines:
         self, out: np.ndarray, labels: np.ndarray, rating_mw: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
         network = self._network
-        _, first, island = np.unique(labels, return_index=True, return_inverse=True)
+        island = labels - labels.min()
         try:
-            flows = _Flows(network, self._laplacian, self._susceptance * ~out, first)
+            flows = _Flows(network, self._laplacian, self._susceptance * ~out, island)
         except RuntimeError:  # negative reactances can cancel
             return None
-        load, capacity = (island_total(island, values) for values in (network.load_mw, self._capacity_mw))
-        shed_mw = network.load_mw * np.maximum(1 - _ratio(capacity, load), 0)
-        price = (load >= capacity).astype(float)
+        load, capacity = np.bincount(island, network.load_mw), np.bincount(island, self._capacity_mw)
+        shed_mw = network.load_mw * np.maximum(1 - _ratio(capacity, load), 0)[island]
+        price = (load >= capacity).astype(float)[island]
         output_mw = self._balanced(island, np.minimum(load, capacity), capacity)
 
         overloaded = flows.overloaded(output_mw + shed_mw - network.load_mw, rating_mw)
         if not len(overloaded):
             return shed_mw, price, output_mw
-        buses = np.flatnonzero(np.isin(island, island[network.from_bus[overloaded]]))
-        programme = _Programme(self._highs, network.load_mw, self._capacity_mw, output_mw, island, buses)
+        is_congested = np.bincount(island[network.from_bus[overloaded]], minlength=len(load)) > 0
+        buses = np.flatnonzero(is_congested[island])
+        programme = _Programme(network.load_mw, self._capacity_mw, output_mw, island, buses)
+        lines, columns = overloaded[:_MOST_LINES_A_ROUND], None
+        last = self._last
+        if last and len(last.lines) >= _WARM_FROM_LINES and (last.out != out).sum() <= _WARM_WITHIN_BRANCHES:
+            lines, columns = last.lines, last.columns
         for _ in range(_MOST_ROUNDS):
-            if len(lines := overloaded[:_MOST_LINES_A_ROUND]):
-                solved = programme.limit(flows.shifts(lines), rating_mw[lines])
-            elif not shed_mw[buses].any():
-                price[buses] = 0.0
-                return shed_mw, price, output_mw
-            elif programme.is_least(shed_mw[buses].sum()):
-                price[buses] = programme.prices()
-                return shed_mw, price, output_mw
-            else:
-                solved = programme.cheapen_moves()
-            if not solved:
+            if not programme.limit(lines, flows.shifts(lines), rating_mw[lines], columns):
                 break
             output_mw[buses], shed_mw[buses] = programme.output_and_shed()
             overloaded = flows.overloaded(output_mw + shed_mw - network.load_mw, rating_mw)
+            if not len(overloaded):
+                self._last = _Basis(out, *programme.basis())
+                price[buses], least_mw = programme.prices_and_bound()
+                return (shed_mw, price, output_mw) if abs(shed_mw[buses].sum() - least_mw) <= _OVERLOAD_MW else None
+            lines, columns = overloaded[:_MOST_LINES_A_ROUND], None
         return None
 
     def _nearest_sources(self) -> np.ndarray:
@@ -106,9 +109,9 @@ class BindingLines:
 
     def _balanced(self, island: np.ndarray, served: np.ndarray, capacity: np.ndarray) -> np.ndarray:
         """The usual dispatch, scaled down or raised toward capacity until each island gives what it serves."""
-        usual = island_total(island, self._usual_mw)
-        raised = (self._capacity_mw - self._usual_mw) * _ratio(np.maximum(served - usual, 0), capacity - usual)
-        return self._usual_mw * np.minimum(_ratio(served, usual), 1) + raised
+        usual = np.bincount(island, self._usual_mw)
+        kept, raised = np.minimum(_ratio(served, usual), 1), _ratio(np.maximum(served - usual, 0), capacity - usual)
+        return self._usual_mw * kept[island] + (self._capacity_mw - self._usual_mw) * raised[island]
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -126,7 +129,8 @@ class _Laplacian:
         start, end = self._place[network.from_bus], self._place[network.to_bus]
         rows, across = np.r_[start, end, start, end, self._place], np.r_[start, end, end, start, self._place]
         cells, self._cell = np.unique(across * count + rows, return_inverse=True)
-        self._matrix = sparse.csc_array((np.ones(len(cells)), (cells % count, cells // count)), shape=(count, count))
+        where = (cells % count).astype(np.intc), (cells // count).astype(np.intc)
+        self._matrix = sparse.csc_array((np.ones(len(cells)), where), shape=(count, count))
 
     def factor(self, susceptance: np.ndarray, to_ground: np.ndarray) -> SuperLU:
         values = np.concatenate([susceptance, susceptance, -susceptance, -susceptance, to_ground])
@@ -138,12 +142,12 @@ class _Laplacian:
 
 
 class _Flows:
-    """The DC power flow of one state. `references` has one bus of each island."""
+    """The DC power flow of one state. `island` numbers each bus's island from 0."""
 
-    def __init__(
-        self, network: Network, laplacian: _Laplacian, susceptance: np.ndarray, references: np.ndarray
-    ) -> None:
+    def __init__(self, network: Network, laplacian: _Laplacian, susceptance: np.ndarray, island: np.ndarray) -> None:
         self._network, self._laplacian, self._susceptance = network, laplacian, susceptance
+        references = np.full(island.max() + 1, network.bus_count)
+        np.minimum.at(references, island, np.arange(network.bus_count))
         to_ground = np.zeros(network.bus_count)
         to_ground[references] = np.abs(susceptance).mean() or 1.0
         self._factors = laplacian.factor(susceptance, to_ground)
@@ -168,90 +172,51 @@ class _Flows:
 class _Programme:
     """The dispatch of some islands, as changes from `output_mw`.
 
-    Rows: each island's balance, then lines. Columns: each generator's rise and fall, then shed at each load. Most
-    overloads need no shed, so its columns are added only when the generators alone cannot meet the rows.
+    Rows: each island's balance, then lines. Columns: each generator's rise and fall, then shed at each load.
     """
 
     def __init__(
-        self,
-        highs: highspy.Highs,
-        load_mw: np.ndarray,
-        capacity_mw: np.ndarray,
-        output_mw: np.ndarray,
-        island: np.ndarray,
-        buses: np.ndarray,
+        self, load_mw: np.ndarray, capacity_mw: np.ndarray, output_mw: np.ndarray, island: np.ndarray, buses: np.ndarray
     ) -> None:
-        self._highs, self._buses = highs, buses
-        self._load_mw, self._output_mw = load_mw[buses], output_mw[buses]
-        sources = np.flatnonzero(capacity_mw[buses] > 0)
-        self._bus, self._sign = np.tile(sources, 2), np.repeat([1.0, -1.0], len(sources))
-        self._moves = len(self._bus)
-        self._rows = np.empty((0, len(buses)))
-
-        most_mw = np.maximum(np.r_[(capacity_mw - output_mw)[buses][sources], self._output_mw[sources]], 0)
-        highs.clearModel()
-        highs.addVars(self._moves, np.zeros(self._moves), most_mw)
-        self._move_cost = 1.0
-        self._cost_moves(self._move_cost)
-        balances = 1.0 * (np.unique(island[buses])[:, None] == island[buses])
+        self._buses = buses
+        self._load_mw, self._capacity_mw, self._output_mw = load_mw[buses], capacity_mw[buses], output_mw[buses]
+        room_mw = np.concatenate([self._capacity_mw - self._output_mw, self._output_mw, self._load_mw])
+        self._columns = np.flatnonzero(room_mw > 0)
+        kind, self._bus = np.divmod(self._columns, len(buses))
+        self._sign, self._is_shed = np.where(kind == 1, -1.0, 1.0), kind == 2
+        self._names = 3 * buses[self._bus] + kind  # the same in every state
+        self._simplex = DualSimplex(np.where(self._is_shed, 1.0, _MOVE_COST), room_mw[self._columns])
+        self._lines, self._rows, self._limit_mw = np.empty(0, dtype=np.intp), np.empty((0, len(buses))), np.empty(0)
+        balances = 1.0 * (np.flatnonzero(np.bincount(island[buses]))[:, None] == island[buses])
         self._add_rows(balances, np.zeros(len(balances)))
 
-    def limit(self, shifts: np.ndarray, rating_mw: np.ndarray) -> bool:
-        """Hold more lines within their ratings, and solve again. Returns whether that worked."""
-        self._add_rows(shifts[:, self._buses], rating_mw)
-        if self._run():
-            return True
-        if len(self._bus) > self._moves:
-            return False
-        loads = np.flatnonzero(self._load_mw > 0)
-        self._bus, self._sign = np.r_[self._bus, loads], np.r_[self._sign, np.ones(len(loads))]
-        costs, least_mw = np.full(len(loads), _SHED_COST), np.zeros(len(loads))
-        self._highs.addCols(len(loads), costs, least_mw, self._load_mw[loads], *_packed(self._rows[:, loads].T))
-        return self._run()
+    def limit(self, lines: np.ndarray, shifts: np.ndarray, rating_mw: np.ndarray, basic: np.ndarray | None) -> bool:
+        """Hold more lines within their ratings and solve, from any `basic` columns. Returns whether that worked."""
+        self._lines = np.concatenate([self._lines, lines])
+        self._add_rows(shifts.take(self._buses, axis=1), rating_mw)
+        if basic is not None:
+            self._simplex.start_from(np.flatnonzero(np.isin(self._names, basic, kind="table")))
+        return self._simplex.solve()
+
+    def basis(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lines that bind, and the names of the basic columns."""
+        binds, is_basic = self._simplex.basis()
+        return self._lines[binds[-len(self._lines) :]], self._names[is_basic]
 
     def output_and_shed(self) -> tuple[np.ndarray, np.ndarray]:
         """Generation and shed at each bus."""
-        change_mw = self._sign * np.array(self._highs.getSolution().col_value)
-        moved_mw, shed_mw = (
-            np.bincount(self._bus[part], change_mw[part], len(self._buses))
-            for part in (slice(self._moves), slice(self._moves, None))
-        )
-        return self._output_mw + moved_mw, shed_mw
+        rise_mw, fall_mw, shed_mw = np.bincount(self._columns, self._simplex.x, 3 * len(self._buses)).reshape(3, -1)
+        return self._output_mw + rise_mw - fall_mw, shed_mw
 
-    def is_least(self, shed_mw: float) -> bool:
-        """Whether no less could be shed if moving generators cost nothing."""
-        self._cost_moves(0.0)
-        return self._run() and self._highs.getObjectiveValue() / _SHED_COST >= shed_mw - _OVERLOAD_MW
-
-    def cheapen_moves(self) -> bool:
-        """Solve again with more weight on shed. Returns whether that worked."""
-        self._move_cost /= 1000
-        self._cost_moves(self._move_cost)
-        return self._run()
-
-    def prices(self) -> np.ndarray:
-        """Each bus's price, after `is_least`."""
-        return (self._rows.T * self._highs.getSolution().row_dual).sum(axis=1) / _SHED_COST
-
-    def _cost_moves(self, cost: float) -> None:
-        self._highs.changeColsCost(self._moves, np.arange(self._moves, dtype=np.int32), np.full(self._moves, cost))
+    def prices_and_bound(self) -> tuple[np.ndarray, float]:
+        """Each bus's price, and the shed that by weak duality no dispatch can go below."""
+        duals = self._simplex.duals(self._is_shed)
+        price = duals @ self._rows
+        worth_mw = self._load_mw * np.minimum(price, 1) - self._capacity_mw * np.maximum(price, 0)
+        return price, worth_mw.sum() - (np.abs(duals) * self._limit_mw).sum()
 
     def _add_rows(self, by_bus: np.ndarray, limit_mw: np.ndarray) -> None:
-        self._rows = np.concatenate([self._rows, by_bus])
-        present_mw = (by_bus * (self._output_mw - self._load_mw)).sum(axis=1)
-        entries = _packed(by_bus[:, self._bus] * self._sign)
-        self._highs.addRows(len(by_bus), -limit_mw - present_mw, limit_mw - present_mw, *entries)
-
-    def _run(self) -> bool:
-        self._highs.run()
-        if self._highs.getModelStatus() not in _SETTLED:
-            self._highs.clearSolver()
-            self._highs.run()
-        return self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-
-
-def _packed(values: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-    """A dense matrix, row by row, in the sparse form that HiGHS takes."""
-    row, column = np.nonzero(np.abs(values) > _NEGLIGIBLE_SHIFT)
-    starts = np.searchsorted(row, np.arange(len(values)))
-    return len(row), starts.astype(np.int32), column.astype(np.int32), values[row, column]
+        self._rows, self._limit_mw = np.concatenate([self._rows, by_bus]), np.concatenate([self._limit_mw, limit_mw])
+        present_mw = by_bus @ (self._output_mw - self._load_mw)
+        rows = by_bus.take(self._bus, axis=1) * self._sign
+        self._simplex.add_rows(rows, -limit_mw - present_mw, limit_mw - present_mw)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.sparse import coo_array, csc_array
+from scipy.sparse import csc_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 OutageState = tuple[int, ...]
@@ -57,11 +57,13 @@ def outage_mask(network: Network, states: Sequence[OutageState]) -> np.ndarray:
 
 def islands(network: Network, out: np.ndarray) -> np.ndarray:
     """Label each bus with its island, as a (states, buses) array. No label is shared between two states."""
-    state, branch = np.nonzero(~out)
-    offset = state * network.bus_count
-    size = len(out) * network.bus_count
-    ends = (offset + network.from_bus[branch], offset + network.to_bus[branch])
-    graph = coo_array((np.ones(len(state)), ends), shape=(size, size))
+    size, order = len(out) * network.bus_count, np.argsort(network.from_bus)
+    offset = np.arange(0, size, network.bus_count, dtype=np.intc)[:, np.newaxis]
+    # A branch that is out leads back to its own bus, so every state has the same pattern of rows.
+    start, end = (bus[order].astype(np.intc) for bus in (network.from_bus, network.to_bus))
+    leads_to = (offset + np.where(out[:, order], start, end)).ravel()
+    firsts = np.r_[0, np.tile(np.bincount(start, minlength=network.bus_count), len(out)).cumsum()].astype(np.intc)
+    graph = csr_array((np.ones(len(leads_to)), leads_to, firsts), shape=(size, size))
     _, labels = connected_components(graph, directed=False)
     return labels.reshape(len(out), network.bus_count)
 
