@@ -12,13 +12,13 @@ import numpy as np
 from icegis.models import accretion
 from icegis.models.grid.fragility import Fragility, Segments, gust_across
 from icegis.models.storms import EARTH_RADIUS_KM, StormClimate, Storms, unit_vectors
-from icegis.models.storms.recurrence import LocalIce, TiedClimate, rain_factor
+from icegis.models.storms.recurrence import LocalIce, TiedClimate, tied_growth
 from icegis.models.storms.tracks import KMH_PER_MS
 
 _REACH_SLACK = 1.05  # a storm's radius changes a little within an hour
 _HOLD_HOURS = int(accretion.HOLD_HOURS)
 _SEGMENTS_PER_BLOCK = 16
-_SEGMENTS_AT_ONCE = 1024  # small enough for the arrays of a day's weather to stay in the processor's cache
+_SEGMENTS_AT_ONCE = 2048  # small enough for the arrays of a day's weather to stay in the processor's cache
 
 
 class Strike(NamedTuple):
@@ -157,11 +157,14 @@ class SimulatedStorms:
             settled = min(left + _HOLD_HOURS * (self.hours - first > _HOLD_HOURS), self.hours)
             ice_mm, gust_ms = self.loads(storm, chosen, first, settled)
             segments = self.segments[chosen]
-            opens = np.flatnonzero(np.diff(segments.corridor, prepend=-1))
-            rows = np.searchsorted(corridors, segments.corridor[opens])
+            peak_mm, peak_ms = _peak(ice_mm), None if gust_ms is None else _peak(gust_ms)
             for total, design in zip(hazard, self.designs, strict=True):
-                by_hour = _summed(design, design.hazard(segments, ice_mm, gust_ms, 1), opens)
-                np.add.at(total[:, first:], rows, _continued(by_hour, self.hours - settled))
+                if len(at_risk := np.flatnonzero(design.hazard(segments, peak_mm, peak_ms, 1))):
+                    some, felt_ms = segments[at_risk], gust_ms[at_risk] if design.feels_wind else None
+                    opens = np.flatnonzero(np.diff(some.corridor, prepend=-1))
+                    by_hour = _summed(design, design.hazard(some, ice_mm[at_risk], felt_ms, 1), opens)
+                    rows = np.searchsorted(corridors, some.corridor[opens])
+                    np.add.at(total[:, first:], rows, _continued(by_hour, self.hours - settled))
         return corridors, hazard
 
     def loads(self, storm: Storms, chosen: np.ndarray, first: int, last: int) -> tuple[np.ndarray, np.ndarray | None]:
@@ -170,17 +173,20 @@ class SimulatedStorms:
         This is the weather that `storm` writes, and the ice that `accrete` makes of it.
         """
         weather = storm.hourly(self._blocks.points[chosen], first, last)
-        rain_mm_h = weather.rain_mm_h
-        if self.local is not None:
-            rain_mm_h = rain_mm_h * rain_factor(storm, weather, self.local[chosen])[:, None]
-        wet = rain_mm_h > 0
-        growth_mm = np.zeros(wet.shape)
-        growth_mm[wet] = accretion.jones(rain_mm_h[wet], weather.wind_ms[wet])
+        if self.local is None:
+            wet, growth_mm = weather.rain_mm_h > 0, np.zeros(weather.rain_mm_h.shape)
+            growth_mm[wet] = accretion.jones(weather.rain_mm_h[wet], weather.wind_ms[wet])
+        else:
+            _, growth_mm = tied_growth(storm, weather, self.local[chosen])
         ice_mm = _held(growth_mm)
         if not self._feels_wind:
             return ice_mm, None
         bearing_deg = self.segments.bearing_deg[chosen, None]
         return ice_mm, gust_across(weather.east_ms, weather.north_ms, bearing_deg, storm.parameters["gust_factor"])
+
+
+def _peak(load):
+    return np.asfortranarray(load).max(axis=1, keepdims=True)
 
 
 def _held(growth_mm: np.ndarray) -> np.ndarray:

@@ -139,8 +139,11 @@ class TowerAndSpan(_ByRate):
     def rate(self, segments: Segments, ice_mm: np.ndarray, gust_ms: np.ndarray | None = None) -> np.ndarray:
         """Failures per hour, shaped (segments, times) like `ice_mm`."""
         corridor = segments.corridor[:, None]
-        towers = segments.towers[:, None] * tower_rate(ice_mm, self.tower_design_mm[corridor])
-        return towers + span_rate(ice_mm, segments.length_km[:, None], self.line_design_mm[corridor])
+        rate = span_rate(ice_mm, segments.length_km[:, None], self.line_design_mm[corridor])
+        tower_mm = self.tower_design_mm[corridor]
+        past = np.flatnonzero((ice_mm > tower_mm).any(axis=1))
+        rate[past] += segments.towers[past, None] * tower_rate(ice_mm[past], tower_mm[past])
+        return rate
 
     def strengthened(self, factor: float) -> TowerAndSpan:
         """The same lines with their design values multiplied."""

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from icegis.errors import InputError
 from icegis.models.labels import labelled
-from icegis.models.storms.sphere import arc_km
+from icegis.models.storms.sphere import arc_km, unit_vectors
 from icegis.models.storms.tracks import SHARED_PARAMETERS, StormParameter, Storms, StormWeather, dome, dot
 
 FILLING_HPA_H = 0.02 * 33.8639
@@ -58,13 +58,16 @@ class PressureRadiusStorms(Storms):
         return np.maximum(self._column("pressure_hpa") - filled, 0)
 
     def rain_radius_km(self, hours: ArrayLike) -> np.ndarray:
-        _, lat = self.track(hours)
-        return self._column("radius_scale") * radius_km(self.pressure_hpa(hours), lat)
+        return self._radius_km(hours, self.track(hours)[1])
 
     rain_reach_km = wind_reach_km = rain_radius_km
 
+    def _radius_km(self, hours: ArrayLike, lat: np.ndarray) -> np.ndarray:
+        return self._column("radius_scale") * radius_km(self.pressure_hpa(hours), lat)
+
     def _weather(self, points: np.ndarray, hours: np.ndarray, rows: np.ndarray, components: bool) -> StormWeather:
-        shape = dome(arc_km(dot(points, self.centres(hours), rows)) / self.rain_radius_km(hours)[rows])
+        lon, lat = self.track(hours)
+        shape = dome(arc_km(dot(points, unit_vectors(lon, lat), rows)) / self._radius_km(hours, lat)[rows])
         rain = self.centre_rain_mm_h(hours)[rows] * shape
         wind = self._column("wind_ms")[rows] * (shape > 0)
         gust_factor = self._column("gust_factor")[rows]

@@ -27,6 +27,7 @@ ALONG_KM, ACROSS_KM = 230.0, 90.0
 _FEWEST_PER_YEAR = 1e-9
 _MEAN_DOME = 0.8  # the rain-weighted mean of 1 − x² along a diameter
 _NEWTON_STEPS = 3
+_BLOWN_POWER = 0.846  # of the rain, in the wind-blown part of `accretion.jones`
 
 
 @dataclass(frozen=True)
@@ -141,25 +142,38 @@ def rain_factor(storm: Storms, weather: HourlyWeather, local: LocalIce) -> np.nd
         weather: Its weather at the places, in every hour that it rains on them.
         local: The climate at the places.
     """
+    return tied_growth(storm, weather, local)[0]
+
+
+def tied_growth(storm: Storms, weather: HourlyWeather, local: LocalIce) -> tuple[np.ndarray, np.ndarray]:
+    """`rain_factor`, and the radial ice (mm) that the corrected rain adds at each place in each hour."""
     core_mm = storm.parameters["rain_mm_h"] * core_hours(storm)
     due_mm = local.level_mm(storm.parameters["return_years"] * weather.rain_mm_h.sum(axis=1) / core_mm)
-    factor, iced = np.zeros(len(due_mm)), np.flatnonzero(due_mm > 0)
-    place, hour = np.nonzero(weather.rain_mm_h[iced])
-    rain_mm_h, wind_ms = weather.rain_mm_h[iced[place], hour], weather.wind_ms[iced[place], hour]
+    iced, wet = due_mm > 0, (weather.rain_mm_h > 0) & (due_mm > 0)[:, np.newaxis]
+    rain_mm_h, wet_hours = weather.rain_mm_h[wet], wet.sum(axis=1)[iced]
+    firsts, log_due = np.cumsum(wet_hours) - wet_hours, np.log(due_mm[iced])
 
-    def misfit(log_factor: np.ndarray) -> np.ndarray:
-        growth_mm = accretion.jones(np.exp(log_factor)[place] * rain_mm_h, wind_ms)
-        return np.log(np.bincount(place, growth_mm, len(iced)) / due_mm[iced])
+    # Jones's ice is the hypotenuse of a falling part and a wind-blown part, and each is a power of the rain.
+    falling = (rain_mm_h * accretion.jones(1.0, 0.0)) ** 2
+    blown = accretion.jones(rain_mm_h, weather.wind_ms[wet]) ** 2 - falling
+
+    def unscaled_mm(log_factor: np.ndarray) -> np.ndarray:
+        return np.sqrt(falling + blown * np.repeat(np.exp(2 * (_BLOWN_POWER - 1) * log_factor), wet_hours))
+
+    def log_error(log_factor: np.ndarray) -> np.ndarray:
+        return log_factor + np.log(np.add.reduceat(unscaled_mm(log_factor), firsts)) - log_due
 
     # Ice is very nearly a power of the rain, so one slope between their logarithms serves every step.
-    log_factor = np.zeros(len(iced))
-    error = misfit(log_factor)
-    slope = misfit(log_factor + 1) - error
+    log_factor = np.zeros(len(log_due))
+    error = log_error(log_factor)
+    slope = log_error(log_factor + 1) - error
     log_factor -= error / slope
     for _ in range(_NEWTON_STEPS - 1):
-        log_factor -= misfit(log_factor) / slope
+        log_factor -= log_error(log_factor) / slope
+    factor, growth_mm = np.zeros(len(due_mm)), np.zeros(wet.shape)
     factor[iced] = np.exp(log_factor)
-    return factor
+    growth_mm[wet] = np.repeat(factor[iced], wet_hours) * unscaled_mm(log_factor)
+    return factor, growth_mm
 
 
 def storms_met(along_km: np.ndarray, across_km: np.ndarray) -> np.ndarray:

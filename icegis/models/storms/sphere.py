@@ -31,7 +31,8 @@ def east_and_north(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def arc_km(cosine: np.ndarray) -> np.ndarray:
     """Great-circle distance between two places, from the dot product of their unit vectors."""
-    return EARTH_RADIUS_KM * np.arccos(np.clip(cosine, -1.0, 1.0))
+    haversine = np.clip(0.5 - 0.5 * cosine, 0.0, 1.0)  # for short arcs arcsin is far quicker than arccos
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine))
 
 
 def travel(
