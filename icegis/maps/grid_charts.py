@@ -13,9 +13,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from icegis import palettes
 from icegis.maps.figures import chart, house_style, shorten
+from icegis.units import KM_PER_MILE, to_metric
 from icegis.wording import PERCENT, number
 
-MOST_BARS = 12
+MOST_BARS = 10
 MOST_CURVES = 6
 LONGEST_YEARS = 2000
 """Rarer losses than this rest on too few storms, and too little record, to draw."""
@@ -94,18 +95,32 @@ def _hourly(axes: Axes, table: pd.DataFrame) -> None:
 
 
 def _hardening(axes: Axes, table: pd.DataFrame) -> None:
+    """The corridors that save the most, and below them those that save the most per mile."""
     suffix, unit = _unit(table, "saved")
     period = "year" if f"saved{suffix}_per_year" in table else "storm"
     suffix += "_per_year" * (period == "year")
-    top = table.head(MOST_BARS)
-    saved = top["saved" + suffix]
-    margins = np.nan_to_num([saved - top["saved_low" + suffix], top["saved_high" + suffix] - saved])
-    axes.barh(range(len(top)), saved, xerr=margins, error_kw={"ecolor": palettes.INK, "elinewidth": 0.8})
-    axes.set_yticks(range(len(top)), [shorten(str(name), _NAME_WIDTH_IN, 9) for name in top["corridor"]])
+    saved = table.set_index("corridor")[[f"saved{end}{suffix}" for end in ("", "_low", "_high")]]
+    _bars(axes, saved.head(MOST_BARS), f"Saved per {period} by hardening this corridor alone ({unit})")
+    length_km = to_metric(table)["length_km"].to_numpy()
+    per_mile = saved.div(np.where(length_km > 0, length_km / KM_PER_MILE, np.nan), axis="index").dropna(how="all")
+    figure = axes.figure
+    assert isinstance(figure, Figure)
+    figure.set_figheight(1.6 * figure.get_figheight())
+    rows = figure.add_gridspec(2)
+    axes.set_subplotspec(rows[0])
+    top = per_mile.nlargest(MOST_BARS, per_mile.columns[0])
+    _bars(figure.add_subplot(rows[1]), top, f"Saved per {period} for each mile hardened ({unit})")
+
+
+def _bars(axes: Axes, estimates: pd.DataFrame, label: str) -> None:
+    mean, low, high = estimates.to_numpy().T
+    margins = np.nan_to_num([mean - low, high - mean])
+    axes.barh(range(len(mean)), mean, xerr=margins, error_kw={"ecolor": palettes.INK, "elinewidth": 0.8})
+    axes.set_yticks(range(len(mean)), [shorten(str(name), _NAME_WIDTH_IN, 9) for name in estimates.index])
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     axes.grid(axis="x")
-    axes.set(xlabel=f"Saved per {period} by hardening this corridor alone ({unit}), with 95% interval", xlim=(0, None))
+    axes.set(xlabel=f"{label}, with 95% interval", xlim=(0, None))
     axes.xaxis.set_major_formatter(_AS_NUMBER)
 
 

@@ -44,8 +44,8 @@ def fragility(
 
     Towers are set out along each line, and each span takes the ice of the place where it stands. A line fails when any
     of its towers or spans does. With no storm you get each line's yearly chance of passing its design ice and of
-    failing, from the ice climate, by three fragility models. None of them was fitted to your lines, so give your own
-    design values. Buried lines take no ice.
+    failing, and its expected failed spans a year, from the ice climate. The fragility models differ widely and none was
+    fitted to your lines, so give your own design values. Buried lines take no ice.
 
     Args:
         lines: Your power lines: a GIS layer, or a table with WKT.
@@ -58,7 +58,7 @@ def fragility(
 
     Returns:
         For a storm, the lines with `p_fail`; its `layers` also hold `segments` and `timeline`. With no storm, the lines
-        with `p_design_per_year` and `p_fail_per_year`; its `layers` also hold `models`.
+        with `p_design_per_year`, `p_fail_per_year` and `failed_spans_per_year`; its `layers` also hold `models`.
     """
     from icegis.analysis.grid import corridors, line_climate, line_failure
     from icegis.analysis.grid.chart_files import chart_paths, write_charts

@@ -59,7 +59,7 @@ def resilience(
 
     Each storm breaks lines hour by hour, and a DC optimal power flow finds the least load that must be shed. A network
     with no electrical data is judged by connectivity. The storms follow the ice climate, so the results are
-    per year as well as per storm, with the spread among three fragility models. Other presets, your own rain and a
+    per year as well as per storm, with the spread between fragility models. Other presets, your own rain and a
     storm's file give results per storm only. To see it work, run the network ieee30.
 
     A run that is cancelled or killed carries on from where it stopped when you start it again with the same inputs.
@@ -78,8 +78,9 @@ def resilience(
         scheduler: The address of a Dask scheduler to run on, in place of this computer.
 
     Returns:
-        The lines with their failures and the energy that hardening each would save. Its `layers` also hold `buses`,
-        `scenarios`, `summary`, `exceedance`, `hourly`, `hardening` and `severity`, and with yearly results `models`.
+        The lines with their failures and the energy that hardening each would save, in all and per mile. Its `layers`
+        also hold `buses`, `scenarios`, `summary`, `exceedance`, `hourly`, `hardening` and `severity`, and with
+        yearly results `models`.
     """
     from icegis.analysis.grid import corridors, findings, outages, simulation, summaries, yearly
     from icegis.analysis.grid.chart_files import chart_paths, write_charts
@@ -102,9 +103,9 @@ def resilience(
         run = simulation.simulate(served, storms, experiment, checkpoints, list(prepared.models)[1:])
     tables = summaries.summarise(run, mapped, prepared, weights)
     if climate is not None:
-        price = experiment.lost_load_usd_per_mwh if mapped.has_megawatts else None
+        price = yearly.lost_load_value(experiment.lost_load_usd_per_mwh) if mapped.has_megawatts else None
         tables = yearly.extend(tables, run, prepared, climate, price)
-    findings.report(tables, bus_names(mapped.buses), mapped.has_megawatts)
+    findings.report(tables, prepared, bus_names(mapped.buses), mapped.has_megawatts)
     if not mapped.has_megawatts:
         tables = {name: summaries.in_load_points(table) for name, table in tables.items()}
 

@@ -32,7 +32,9 @@ def test_corridors_and_segments_follow_the_papers_equations():
     segments = result.layers["segments"]
     assert 1 - (1 - segments[["p_fail", "p_fail_by_4h"]]).prod().to_numpy() == pytest.approx([by_hour[-1], by_hour[3]])
     assert segments.geometry.map(GEOD.geometry_length).to_numpy() == pytest.approx(10_200 / 21, rel=1e-4)
-    assert result["spans_failed"][0] == pytest.approx(segments["p_fail"].sum())
+    # The hazard of 1 km, with three towers and two spans, less that of 500 m, is one tower's and one span's.
+    one_span = 1 - (1 - chance_by_the_paper(ICE, 1)) / (1 - chance_by_the_paper(ICE, 0.5))
+    assert result["spans_failed"][0] == pytest.approx(20.4 * one_span, rel=1e-5)
 
 
 def test_a_tower_stands_to_its_design_ice_and_falls_at_five_times_it():
@@ -174,7 +176,7 @@ def test_a_storm_that_breaks_nothing_is_written(tmp_path, extension):
     output = tmp_path / f"f.{extension}"
     result = icegis.fragility(lines_of(EAST), ice_stack([0, 0]), output=output, charts=True, units="us")
     assert result["length_mi"][0] == pytest.approx(1 / 1.609344)
-    assert icegis.read_record(output)["findings"][0].startswith("None of the 1")
+    assert icegis.read_record(output)["findings"][0].startswith("The chance that any span fails")
     assert not list(tmp_path.glob("*.png"))
 
 

@@ -6,11 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pypower.case30 import case30
+from scipy.optimize import milp
 
 from icegis.errors import InputError
 from icegis.io.grid.networks import read_network
 from icegis.models.grid import power_flow
 from icegis.models.grid.binding_lines import BindingLines
+from icegis.models.grid.dual_simplex import DualSimplex
 from icegis.models.grid.network import Network, islands, outage_mask
 from icegis.models.grid.power_flow import dispatch, island_shed_mw, least_shed_mw, relief_bound_mw
 from tests.grid.peers import load_case, pypower_shed_mw, random_outages
@@ -148,3 +150,31 @@ def test_a_state_that_nothing_solves_stops_the_run(ieee30, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda self: None)
     with pytest.raises(InputError, match="No method could solve"):
         dispatch(ieee30.network, [(3, 7)])
+
+
+def test_an_answer_that_misses_its_dual_bound_is_not_accepted(monkeypatch):
+    triangle = small([0, 0, 100], [500, 0, 0], [(0, 2, 1, 40), (0, 1, 1, np.inf), (1, 2, 1, np.inf)])
+    state = np.zeros(3, dtype=bool), np.zeros(3, dtype=int)
+    assert BindingLines(triangle).solve(*state)[0].sum() == pytest.approx(40)
+    monkeypatch.setattr(DualSimplex, "x", property(lambda _: np.array([0.0, 100, 100])))  # shed all
+    assert BindingLines(triangle).solve(*state) is None
+
+
+@pytest.mark.parametrize("warm", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_the_dual_simplex_agrees_with_scipy(seed, warm):
+    rng = np.random.default_rng(seed)
+    cost, most, rows = rng.random(60), rng.uniform(1, 5, 60), rng.normal(size=(12, 60))
+    low = rows @ (most * rng.random(60))
+    high = low + rng.random(12) * (np.arange(12) > 1)
+    simplex = DualSimplex(cost, most)
+    simplex.add_rows(rows[:7], low[:7], high[:7])
+    if warm:
+        simplex.start_from(rng.choice(60, 9, replace=False))
+    assert simplex.solve()
+    simplex.add_rows(rows[7:], low[7:], high[7:])
+    assert simplex.solve()
+    theirs = milp(cost, bounds=(0, most), constraints=(rows, low, high))
+    assert simplex.x == pytest.approx(theirs.x, abs=1e-6)
+    simplex.add_rows(np.ones((1, 60)), np.array([301.0]), np.array([302.0]))
+    assert not simplex.solve()

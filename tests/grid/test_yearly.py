@@ -1,5 +1,7 @@
 """Yearly results: storms tied to the ice climate, and lines straight from it."""
 
+from functools import partial
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -15,7 +17,16 @@ from icegis.models.storm_statistics import Thickness
 from icegis.models.storms import PRESETS, unit_vectors
 from icegis.models.storms.recurrence import LocalIce, TiedClimate, core_hours, rain_factor, storms_met
 from icegis.models.storms.sphere import moved_equal_area
-from tests.grid.builders import caveat_codes, chance_by_the_paper, ice_stack, line_north, lines_of, network_of
+from icegis.wording import number
+from tests.grid.builders import (
+    assert_same_layers,
+    caveat_codes,
+    chance_by_the_paper,
+    ice_stack,
+    line_north,
+    lines_of,
+    network_of,
+)
 
 RATE, ICE = 0.8, stats.genpareto(0.17, loc=2.54, scale=3.0)
 SHAPES = PRESETS["observed"].unplaced()
@@ -54,11 +65,9 @@ def test_the_ice_of_tied_storms_recurs_as_the_climate_of_each_place_says():
     tied = TiedClimate.round(SHAPES.lasting(24), (-98.2, 39.9, -98, 40), local)
     storms, rain, rate = rain_and_rate(tied, -98, 40, 1500)
     ice_mm = np.zeros(len(storms))
-    for number in np.flatnonzero(rain):
-        weather = storms[number].hourly(unit_vectors([-98.0], [40.0]), 0, 24)
-        ice_mm[number] = jones(
-            weather.rain_mm_h * rain_factor(storms[number], weather, local[[1]]), weather.wind_ms
-        ).sum()
+    for row in np.flatnonzero(rain):
+        weather = storms[row].hourly(unit_vectors([-98.0], [40.0]), 0, 24)
+        ice_mm[row] = jones(weather.rain_mm_h * rain_factor(storms[row], weather, local[[1]]), weather.wind_ms).sum()
     for years in (2, 10, 50):
         assert rate[ice_mm >= ICE.isf(1 / (RATE * years))].sum() == pytest.approx(1 / years, rel=0.2)
 
@@ -124,14 +133,56 @@ def test_the_yearly_fields_agree_with_each_other(radial):
         radial["saved_usd_per_year"][0] / 5000,
     ]
     assert [*same, summary["loss_usd_per_year"] / 5000, summary["eens_max_mwh_per_year"]] == pytest.approx([loss] * 5)
-    assert (
-        summary["eens_min_mwh_per_year"]
-        == models["eens_mwh_per_year"]["zones"]
-        < models["eens_mwh_per_year"]["tower-span"]
-    )
+    by_model = models["eens_mwh_per_year"]
+    assert summary["eens_min_mwh_per_year"] == by_model["tower-span"] > by_model["zones"]
     assert summary["eens_climate_low_mwh_per_year"] < loss < summary["eens_climate_high_mwh_per_year"]
     assert radial.layers["exceedance"]["return_years"][0] == pytest.approx(summary["outage_return_years"])
     assert radial.layers["scenarios"]["weight"].sum() == pytest.approx(1)
+
+
+def test_the_headline_has_the_design_ice_and_the_spread_without_the_illustrative_zones(radial):
+    headline, summary = icegis.read_record(radial)["findings"][0], radial.layers["summary"].iloc[0]
+    least, most = (number(summary[f"eens_{end}_mwh_per_year"]) for end in ("min", "max"))
+    assert f"from {least} MWh a year for a design ice of 0.59 in to {most} for FEMA's wood poles." in headline
+    assert "zones" not in headline
+
+
+def test_zones_join_the_spread_only_with_the_users_own_curves(climate):
+    lines, sturdy = lines_of(line_north(1)), pd.DataFrame({"zone": 2, "ice_mm": [0, 200], "gust_ms": [90, 0]})
+    usual = icegis.fragility(lines, climate=climate, critical_ice_mm=200).iloc[0]
+    assert usual["p_fail_min_per_year"] == usual["p_fail_fema_poles_per_year"] > usual["p_fail_zones_per_year"]
+    own = icegis.fragility(lines, climate=climate, zone_curves=sturdy)
+    assert own["p_fail_min_per_year"][0] == own["p_fail_zones_per_year"][0]
+    assert "your load zones" in icegis.read_record(own)["findings"][0]
+
+
+def test_failed_spans_a_year_are_a_spans_integral_over_the_climate(climate):
+    lines = lines_of(line_north(10.1), line_north(0.1), line_north(9), buried=list("nny"), grade="N", tree_level=3)
+    result = icegis.fragility(lines, climate=climate, ice_hours=12)
+
+    def span_fails(ice_mm):
+        tower = np.expm1(0.6931 * max(ice_mm - 15, 0) / 60)
+        return -np.expm1(-12 * (tower / (1 - tower) + 0.5 * np.exp(11 * ice_mm / 15 - 18)))
+
+    one_span, models = per_year(span_fails), result.layers["models"].set_index("model")
+    assert result["failed_spans_per_year"].tolist() == pytest.approx([20.2 * one_span, 0.2 * one_span, 0], rel=0.02)
+    by_poles = per_year(lambda mm: poles_fail(mm, 0.5))
+    per_100_miles = 160.9344 / 0.5 * np.array([one_span, by_poles])
+    assert models["failed_spans_per_100mi_per_year"][:2].tolist() == pytest.approx(per_100_miles, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [{"lost_load_usd_per_mwh": 10_000}, {"repair_hours": 24, "hours": 48, "preset": "observed", "climate": "observed"}],
+)
+def test_giving_a_default_changes_no_number_and_is_not_taken_for_ours(given):
+    buses = {"bus": [1, 2], "is_source": [1, 0], "load_mw": [0, 10]}
+    lines, buses = network_of(buses, {"from_bus": [1], "to_bus": [2]})
+    run = partial(icegis.resilience, lines, buses=buses, scenarios=30, line_design_mm=4)
+    usual, explicit = run(), run(**given)
+    assert usual.layers["summary"]["loss_usd_per_year"][0] > 0
+    assert_same_layers(explicit, usual)
+    assert ("lost_load_value" in caveat_codes(explicit)) == ("lost_load_usd_per_mwh" not in given)
 
 
 def test_every_field_of_a_yearly_run_is_declared(radial):

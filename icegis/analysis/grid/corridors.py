@@ -35,14 +35,18 @@ class Corridors:
         length_km: Length of each route; NaN where it has none.
         bounds: West, south, east and north of all routes.
         layout: The segments of those that can ice.
+        span_km: The length of each one's full span.
         models: How the segments fail, by the name of each model that the run uses. The chosen one comes first.
+        has_own_zones: Whether the zones model has the user's curves, and not the illustrative ones.
     """
 
     names: np.ndarray
     length_km: np.ndarray
     bounds: tuple[float, float, float, float]
     layout: Layout
+    span_km: np.ndarray
     models: dict[str, Fragility]
+    has_own_zones: bool
 
     def __len__(self) -> int:
         return len(self.names)
@@ -56,6 +60,11 @@ class Corridors:
     def fragility(self) -> Fragility:
         """The chosen model."""
         return self.models[self.model]
+
+    @property
+    def compared(self) -> list[str]:
+        """The models whose results make up the spread. Illustrative curves are no evidence, so they stay out."""
+        return [name for name in self.models if name != "zones" or self.has_own_zones]
 
     @property
     def design_mm(self) -> np.ndarray:
@@ -78,17 +87,18 @@ def prepare(lines: pd.DataFrame, routes: np.ndarray, strength: LineStrength) -> 
     bounds = tuple(shapely.total_bounds(routes).tolist())
     name = _chosen(strength)
     models = {name: _BUILDERS[name](lines, strength)}
-    if name == "zones" and strength.zone_curves is None:
+    has_own_zones = strength.zone_curves is not None
+    if name == "zones" and not has_own_zones:
         journal.warn(
             "illustrative_zones", _ILLUSTRATIVE, advice="Give your lines' own with --zone-curves.", severity="major"
         )
-    return Corridors(_names(lines), geodesy.length_km(routes), bounds, layout, models)
+    return Corridors(_names(lines), geodesy.length_km(routes), bounds, layout, span_m / 1000, models, has_own_zones)
 
 
 def with_every_model(corridors: Corridors, lines: pd.DataFrame, strength: LineStrength) -> Corridors:
     """The same corridors with the other fragility models too, for the spread of yearly results."""
     if corridors.model != "zones":
-        journal.assume("illustrative_zones", _ILLUSTRATIVE)
+        journal.assume("illustrative_zones", f"{_ILLUSTRATIVE} It is left out of the spread between models.")
     others = {name: build(lines, strength) for name, build in _BUILDERS.items() if name != corridors.model}
     return replace(corridors, models=corridors.models | others)
 

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal
-from icegis.analysis.grid.line_climate import state_spread
-from icegis.wording import LENGTH, PERCENT, how_often, number
+from icegis.analysis.grid.corridors import Corridors
+from icegis.analysis.grid.model_spread import basis, state_spread
+from icegis.units import KM_PER_MILE
+from icegis.wording import LENGTH, PERCENT, capital, count, dollars, how_often, number
 
 FEW_OUTAGES = 30
 """With fewer storms that shed load, the normal interval is not to be trusted."""
@@ -17,15 +19,15 @@ SURE_PLACES = 10
 """A ranking that is certain to this depth needs no warning."""
 
 
-def report(layers: Mapping[str, pd.DataFrame], bus_names: np.ndarray, has_megawatts: bool) -> None:
+def report(layers: Mapping[str, pd.DataFrame], lines: Corridors, bus_names: np.ndarray, has_megawatts: bool) -> None:
     """Journal the headline results: by the year if the layers have yearly results, else by the storm."""
     unit = "MWh" if has_megawatts else "load-point hours"
     summary, corridors = layers["summary"].iloc[0], layers["corridors"]
     per_year = summary.get("simulated_per_year")
-    _report_losses(summary, unit)
     if per_year:
-        models = layers["models"].set_index("model")
-        state_spread("The yearly loss", models["eens_mwh_per_year"].to_dict(), models["chosen"].idxmax(), unit)
+        by_model = layers["models"].set_index("model")["eens_mwh_per_year"].to_dict()
+        state_spread("By the fragility models, the expected loss runs", by_model, lines, unit)
+    _report_losses(summary, unit, basis(lines, lines.model))
     if not corridors["p_fail_closed_form"].max() > 0:
         text = "No storm loaded any line enough to give it a chance of failing."
         journal.warn("no_load_on_lines", text, advice="" if per_year else "Check where the storms pass.")
@@ -60,21 +62,22 @@ def _report_buses(buses: pd.DataFrame, names: np.ndarray, per_year: float | None
         )
 
 
-def _report_losses(summary: pd.Series, unit: str) -> None:
-    count, shedding = summary["scenarios"], summary["scenarios_shedding"]
+def _report_losses(summary: pd.Series, unit: str, rests_on: str) -> None:
+    storms, shedding = count(summary["scenarios"], "simulated storm"), summary["scenarios_shedding"]
+    opening = capital(rests_on)
     if not shedding:
-        journal.finding(f"None of the {count:,} simulated storms cut off any load. That is not proof that none can.")
+        journal.finding(f"{opening}, none of the {storms} cut off any load. That is not proof that none can.")
     elif "eens_mwh_per_year" in summary:
         mean, low, high = (number(summary[f"eens{end}_mwh_per_year"]) for end in ("", "_low", "_high"))
         usd = summary["loss_usd_per_year"]
-        worth = "" if np.isnan(usd) else f", worth ${number(float(f'{usd:.3g}'))}"
+        worth = "" if np.isnan(usd) else f", worth {dollars(usd, 3)}"
         journal.finding(
-            f"Over {count:,} simulated storms, the expected loss is {mean} {unit} a year (95% sampling interval {low} "
-            f"to {high}){worth}. Ice cuts off some load {how_often(np.nan_to_num(1 / summary['outage_return_years']))}."
+            f"{opening}, {storms} give {mean} {unit} a year (95% sampling interval {low} to {high}){worth}. "
+            f"Ice cuts off some load {how_often(np.nan_to_num(1 / summary['outage_return_years']))}."
         )
     else:
         journal.finding(
-            f"Over {count:,} simulated storms, the expected loss is {number(summary['eens_mwh'])} {unit} a storm "
+            f"{opening}, the expected loss over {storms} is {number(summary['eens_mwh'])} {unit} a storm "
             f"(95% sampling interval {number(summary['eens_low_mwh'])} to {number(summary['eens_high_mwh'])}), and "
             f"{PERCENT.text(summary['p_outage'])} of storms cut off some load."
         )
@@ -100,13 +103,24 @@ def _report_hardening(ranking: pd.DataFrame, corridors: pd.DataFrame, unit: str,
     if len(ranking) > 1 and ranking["saved_high_mwh"].iloc[1] >= best["saved_low_mwh"]:
         text += f" Its interval overlaps that of the next, {ranking['corridor'].iloc[1]}."
     journal.finding(text)
-    unranked = corridors.loc[corridors["saved_mwh"].isna(), "saved_bound_mwh"].dropna()
+    if ranking["hardening_rank_per_mile"].notna().any():
+        lead = ranking.loc[ranking["hardening_rank_per_mile"].idxmin()]
+        per_mile, first = (KM_PER_MILE * row["saved_mwh_per_km"] for row in (lead, best))
+        against = "" if lead.name == best.name else f", against {saving(first)} for {best['corridor']}"
+        journal.finding(
+            f"Per mile hardened, corridor {lead['corridor']} ({LENGTH.text(lead['length_km'])}) saves the most of "
+            f"them: {saving(per_mile)}{against}."
+        )
+    unranked = corridors[corridors["saved_mwh"].isna() & corridors["saved_bound_mwh"].notna()]
     if len(unranked):
-        sure = int((ranking["saved_mwh"] >= unranked.max()).sum())
+        bound_mwh = unranked["saved_bound_mwh"]
+        sure = int((ranking["saved_mwh"] >= bound_mwh.max()).sum())
+        rivals = int((bound_mwh > ranking["saved_mwh_per_km"].max() * unranked["length_km"]).sum())
         journal.warn(
             "unranked_corridors",
             f"{len(unranked):,} more corridors were not ranked. In these storms none can save over "
-            f"{saving(unranked.max())}, so the first {sure:,} places stand.",
+            f"{saving(bound_mwh.max())}, so the first {sure:,} places stand. "
+            f"Per mile, {rivals or 'none'} of them could take first place.",
             advice="Raise --hardening-candidates to rank more.",
-            severity="detail" if sure >= min(len(ranking), SURE_PLACES) else "caution",
+            severity="detail" if sure >= min(len(ranking), SURE_PLACES) and not rivals else "caution",
         )

@@ -1,4 +1,4 @@
-"""Each line's yearly chance of passing its design ice, and of failing, straight from the ice climate.
+"""Each line's yearly chance of passing its design ice and of failing, and its failed spans, from the ice climate.
 
 A line is cut into short pieces, which all take their own T-year ice together. A long line meets more storms than a
 point does, each on a part of it, so its hazard is shared among that many independent storms.
@@ -15,22 +15,23 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.grid.corridors import Corridors
+from icegis.analysis.grid.model_spread import state_spread
 from icegis.analysis.storms.ice_climate import climate_of, ice_of, is_known
-from icegis.models.grid.fragility import GUST_FACTOR, Segments, failure_probability
+from icegis.models.grid.fragility import GUST_FACTOR, FullSpans, Segments, failure_probability
 from icegis.models.storms import EARTH_RADIUS_KM
 from icegis.models.storms.presets import ICING_WIND, TRACK_DEG
 from icegis.models.storms.recurrence import LocalIce, storms_met
 from icegis.spatial.geodesy import wrapped
-from icegis.wording import ICE, LENGTH, how_often, number
+from icegis.units import KM_PER_MILE
+from icegis.wording import ICE, LENGTH, NUMBER, how_often
 
 ICE_HOURS = 24
 """How long a storm's ice stays on the lines unless the user says."""
-MODELS_DIFFER = 2.0
-"""A spread wider than this among the fragility models could change a decision."""
 
 _PIECE_KM = 4.0
 _PIECES_AT_ONCE = 1000
 _SHARE_EDGES = np.geomspace(1, 1e-7, 321)  # of a line's storms, from all of them to the very heaviest
+_SHARES, _WIDTHS = np.sqrt(_SHARE_EDGES[1:] * _SHARE_EDGES[:-1]), -np.diff(_SHARE_EDGES)
 _GUST_MS = np.exp(ICING_WIND.log_mean) * 2 / np.pi / GUST_FACTOR  # 2/π: the mean share of a wind that crosses a line
 
 
@@ -44,7 +45,7 @@ def from_climate(corridors: Corridors, climate: Any, ice_hours: int | None) -> d
         "unknown_km": unknown_km(corridors, local),
         "spans": np.bincount(segments.corridor, minlength=len(corridors)),
     }
-    layers = assess(corridors, local, ice_hours or ICE_HOURS)
+    layers = assess(corridors, local, ICE_HOURS if ice_hours is None else ice_hours)
     _report(layers, corridors)
     return layers | {"corridors": pd.DataFrame(sizes).join(layers["corridors"])}
 
@@ -63,6 +64,9 @@ def assess(corridors: Corridors, local: LocalClimate, ice_hours: float) -> dict[
     passing = met * _greatest(pieces, local[middle].rate_above(corridors.design_mm[pieces.corridor]), count)
 
     chances = {name: failure_probability(rate) for name, rate in rates.items()}
+    compared = [chances[name] for name in corridors.compared]
+    failed_spans = _failed_spans_per_year(corridors, pieces, ice, ice_hours)
+    known_km = np.bincount(pieces.corridor, pieces.length_km * is_known(local[middle]), count)
     fields = pd.DataFrame(
         {
             "ice_50yr_mm": _greatest(pieces, local[middle].return_level(50), count),
@@ -70,19 +74,28 @@ def assess(corridors: Corridors, local: LocalClimate, ice_hours: float) -> dict[
             "design_return_years": return_years(passing),
             "p_fail_per_year": chances[corridors.model],
             "failure_return_years": return_years(rates[corridors.model]),
-            "p_fail_min_per_year": np.min(list(chances.values()), axis=0),
-            "p_fail_max_per_year": np.max(list(chances.values()), axis=0),
+            "p_fail_min_per_year": np.min(compared, axis=0),
+            "p_fail_max_per_year": np.max(compared, axis=0),
             **{f"p_fail_{name.replace('-', '_')}_per_year": chance for name, chance in chances.items()},
+            "failed_spans_per_year": failed_spans[corridors.model],
+            "failed_spans_per_100mi_per_year": _per_100_miles(failed_spans[corridors.model], known_km),
         }
     )
     spans = np.bincount(segments.corridor, minlength=count)
     fields.loc[spans == 0, "ice_50yr_mm"] = np.nan
-    is_blind = (spans > 0) & (np.bincount(pieces.corridor, is_known(local[middle]), count) == 0)
+    is_blind = (spans > 0) & (known_km == 0)
     fields.loc[is_blind | np.isnan(corridors.length_km)] = np.nan
     fields.insert(0, "design_ice_mm", corridors.design_mm)
-    totals = [rate.sum() for rate in rates.values()]
-    models = pd.DataFrame({"model": list(rates), "chosen": [name == corridors.model for name in rates]})
-    return {"corridors": fields, "models": models.assign(failures_per_year=totals)}
+    totals = np.sum(list(failed_spans.values()), axis=1)
+    models = {
+        "model": list(rates),
+        "chosen": [name == corridors.model for name in rates],
+        "in_spread": [name in corridors.compared for name in rates],
+        "failures_per_year": [rate.sum() for rate in rates.values()],
+        "failed_spans_per_year": totals,
+        "failed_spans_per_100mi_per_year": _per_100_miles(totals, known_km.sum()),
+    }
+    return {"corridors": fields, "models": pd.DataFrame(models)}
 
 
 def unknown_km(corridors: Corridors, local: LocalClimate) -> np.ndarray:
@@ -103,38 +116,27 @@ def return_years(per_year: np.ndarray) -> np.ndarray:
     return 1 / np.where(per_year >= 1e-6, per_year, np.nan)
 
 
-def state_spread(what: str, by_model: dict[str, float], chosen: str, unit: str) -> None:
-    """Warn of how far the fragility models differ."""
-    listing = ", ".join(f"{number(value)} by {name}" for name, value in by_model.items())
-    is_wide = max(by_model.values()) > MODELS_DIFFER * min(by_model.values())
-    journal.warn(
-        "models_differ",
-        f"{what} depends on the fragility model, and none was fitted to these lines: {listing} ({unit}). "
-        f"The results use {chosen}.",
-        advice="Give your own design values, and choose --fragility-model fema-poles for wood poles.",
-        severity="major" if is_wide else "detail",
-    )
-
-
 def _report(layers: dict[str, pd.DataFrame], corridors: Corridors) -> None:
-    fields, models = layers["corridors"], layers["models"].set_index("model")["failures_per_year"]
-    overhead = fields[fields["ice_50yr_mm"].notna()]
-    worst = overhead["p_design_per_year"].idxmax()
-    journal.finding(
-        f"Of {len(overhead):,} overhead lines, {number(models[corridors.model])} are expected to fail from ice in an "
-        "average year."
-    )
+    fields, models = layers["corridors"], layers["models"].set_index("model")
+    state_spread("By the fragility models, ice breaks", models["failed_spans_per_year"].to_dict(), corridors, "spans")
+    density = models["failed_spans_per_100mi_per_year"][corridors.compared]
+    journal.finding(f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line.")
+    worst = fields["p_design_per_year"][fields["ice_50yr_mm"].notna()].idxmax()
     journal.finding(
         f"Line {corridors.names[worst]} passes its design ice of {ICE.text(fields['design_ice_mm'][worst])} most "
         f"often: {how_often(np.nan_to_num(1 / fields['design_return_years'][worst]))}."
     )
-    state_spread("How often lines fail", models.to_dict(), corridors.model, "lines a year")
+
+
+def _per_100_miles(amount: np.ndarray, length_km: np.ndarray) -> np.ndarray:
+    return 100 * KM_PER_MILE * amount / np.where(length_km > 0, length_km, np.nan)
 
 
 def _pieces(segments: Segments) -> tuple[Segments, np.ndarray]:
     """Runs of segments as one segment each, and the position of the middle one of each run."""
-    run = np.cumsum(segments.length_km) // _PIECE_KM
-    opens = np.flatnonzero((segments.towers == 2) | (np.diff(run, prepend=-1) > 0))
+    starts_line, position = segments.towers == 2, np.arange(len(segments))
+    step = position - np.maximum.accumulate(position * starts_line)
+    opens = np.flatnonzero(starts_line | (np.diff((step + 1) * segments.length_km // _PIECE_KM, prepend=-1) > 0))
     middle = (opens + np.r_[opens[1:], len(segments)]) // 2
     length_km, towers = (np.add.reduceat(values, opens) for values in (segments.length_km, segments.towers))
     return replace(segments[middle], length_km=length_km, towers=towers), middle
@@ -165,18 +167,35 @@ def _failures_per_year(
     """Each model's failures a year: the chance of failing, summed over storms from the commonest to the rarest."""
     count = len(corridors)
     storms_per_year = _greatest(pieces, ice.storms_per_year, count)
-    shares, widths = np.sqrt(_SHARE_EDGES[1:] * _SHARE_EDGES[:-1]), -np.diff(_SHARE_EDGES)
-    hazards = {name: np.zeros((count, len(shares))) for name in corridors.models}
+    hazards = {name: np.zeros((count, len(_SHARES))) for name in corridors.models}
     for start in range(0, len(pieces), _PIECES_AT_ONCE):
         rows = slice(start, start + _PIECES_AT_ONCE)
         some = pieces[rows]
-        years = 1 / (shares[:, None] * np.maximum(storms_per_year[some.corridor], 1e-30))
+        years = 1 / (_SHARES[:, None] * np.maximum(storms_per_year[some.corridor], 1e-30))
         ice_mm = ice[rows].level_mm(years).T
         reached, opens = np.unique(some.corridor, return_index=True)
         for name, model in corridors.models.items():
             hazard = model.hazard(some, ice_mm, _GUST_MS * (ice_mm > 0), ice_hours)
             hazards[name][reached] += np.add.reduceat(hazard, opens)
     return {
-        name: met * storms_per_year * (failure_probability(hazard / met[:, None]) * widths).sum(axis=1)
+        name: met * storms_per_year * (failure_probability(hazard / met[:, None]) * _WIDTHS).sum(axis=1)
         for name, hazard in hazards.items()
     }
+
+
+def _failed_spans_per_year(
+    corridors: Corridors, pieces: Segments, ice: LocalIce, ice_hours: float
+) -> dict[str, np.ndarray]:
+    """Each model's failed spans a year. A piece's follow from its own climate alone, so they add along any line."""
+    failed = {name: np.zeros(len(corridors)) for name in corridors.models}
+    for start in range(0, len(pieces), _PIECES_AT_ONCE):
+        rows = slice(start, start + _PIECES_AT_ONCE)
+        some, local = pieces[rows], ice[rows]
+        ice_mm = local.ice.quantile(1 - _SHARES[:, None]).T
+        ice_mm[local.storms_per_year == 0] = 0
+        for name, model in corridors.models.items():
+            full = FullSpans(model, corridors.span_km)
+            chance = failure_probability(full.hazard(some, ice_mm, _GUST_MS * (ice_mm > 0), ice_hours))
+            per_year = full.count(some) * local.storms_per_year * (chance * _WIDTHS).sum(axis=1)
+            np.add.at(failed[name], some.corridor, per_year)
+    return failed

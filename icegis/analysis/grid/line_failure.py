@@ -8,10 +8,12 @@ import pandas as pd
 
 from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
+from icegis.analysis.grid.model_spread import basis
 from icegis.analysis.grid.passage import Passage
 from icegis.errors import InputError
 from icegis.io.grid.ice_stacks import StormLoads
-from icegis.models.grid.fragility import failure_probability
+from icegis.models.grid.fragility import FullSpans, failure_probability
+from icegis.units import KM_PER_MILE
 from icegis.wording import ICE, PERCENT, number
 
 TIMELINE_FROM = 0.001
@@ -25,7 +27,8 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
     if late := [hour for hour in at_hours if hour > stack.hours]:
         raise InputError(f"--at-hours has {late[0]}, but {stack.label} lasts {stack.hours} hours. Give earlier hours.")
     segments = corridors.layout.segments
-    passage = Passage.begin(stack, segments, (corridors.fragility,))
+    full = FullSpans(corridors.fragility, corridors.span_km)
+    passage = Passage.begin(stack, segments, (corridors.fragility, full))
     by_hour = np.empty((len(corridors), stack.hours))
     segment_by, even_odds_h = {}, np.full(len(segments), np.nan)
     for hour in passage.hours():
@@ -39,8 +42,9 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
         {"ice_max_mm": passage.ice_max_mm.mean(axis=0), "p_fail": chance, "even_odds_h": even_odds_h, **segment_by}
     )
     spans.loc[passage.unknown] = np.nan
-    fields = _corridor_fields(corridors, passage, by_hour, at_hours, chance)
-    _report(fields, stack)
+    spans_failed = full.count(segments) * _chance(passage.hazard, design=1)
+    fields = _corridor_fields(corridors, passage, by_hour, at_hours, spans_failed)
+    _report(fields, corridors, passage)
     return {
         "corridors": fields,
         "segments": _segments(corridors, spans),
@@ -48,12 +52,12 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
     }
 
 
-def _chance(hazard: np.ndarray) -> np.ndarray:
-    return failure_probability(hazard[:, 0]).mean(axis=0)
+def _chance(hazard: np.ndarray, design: int = 0) -> np.ndarray:
+    return failure_probability(hazard[:, design]).mean(axis=0)
 
 
 def _corridor_fields(
-    corridors: Corridors, passage: Passage, by_hour: np.ndarray, at_hours: tuple[int, ...], span_chance: np.ndarray
+    corridors: Corridors, passage: Passage, by_hour: np.ndarray, at_hours: tuple[int, ...], spans_failed: np.ndarray
 ) -> pd.DataFrame:
     segments, count = passage.segments, len(corridors)
     spans = np.bincount(segments.corridor, minlength=count)
@@ -67,7 +71,7 @@ def _corridor_fields(
             "p_fail": by_hour[:, -1],
             "even_odds_h": np.where(even[:, -1], even.argmax(axis=1) + 1, np.nan),
             **{f"p_fail_by_{hour}h": by_hour[:, hour - 1] for hour in sorted(set(at_hours))},
-            "spans_failed": np.bincount(segments.corridor, span_chance, count),
+            "spans_failed": np.bincount(segments.corridor, spans_failed, count),
         }
     )
     results.loc[np.isnan(ice_max_mm).all(axis=1) | np.isnan(corridors.length_km)] = np.nan
@@ -98,18 +102,19 @@ def _timeline(corridors: Corridors, by_hour: np.ndarray, final: np.ndarray, stac
     return table.assign(p_fail=by_hour[np.ix_(rows, hours - 1)].ravel())
 
 
-def _report(corridors: pd.DataFrame, stack: StormLoads) -> None:
-    known = corridors[(corridors["spans"] > 0) & corridors["p_fail"].notna()]
-    chance = known["p_fail"]
-    if chance.max() < TIMELINE_FROM:
+def _report(fields: pd.DataFrame, corridors: Corridors, passage: Passage) -> None:
+    known = fields[(fields["spans"] > 0) & fields["p_fail"].notna()]
+    failed, hours, rests_on = known["spans_failed"].sum(), passage.stack.hours, basis(corridors, corridors.model)
+    if failed < TIMELINE_FROM:
         journal.finding(
-            f"None of the {len(known):,} overhead corridors has as much as a {PERCENT.text(TIMELINE_FROM)} chance of "
-            f"failing in {stack.hours:,} hours. The thickest ice on them is {ICE.text(known['ice_max_mm'].max())}."
+            f"The chance that any span fails in {hours:,} hours is under {PERCENT.text(TIMELINE_FROM)}, {rests_on}. "
+            f"The thickest ice on the lines is {ICE.text(known['ice_max_mm'].max())}."
         )
         return
+    miles = passage.segments.length_km[~np.isnan(passage.ice_max_mm).all(axis=0)].sum() / KM_PER_MILE
     journal.finding(
-        f"In {stack.hours:,} hours, {number(chance.sum())} of {len(known):,} overhead corridors are expected to fail; "
-        f"{(chance >= 0.5).sum():,} are more likely to fail than not."
+        f"In {hours:,} hours the storm is expected to break {number(failed)} spans, or "
+        f"{number(100 * failed / miles)} per 100 miles of overhead line, {rests_on}."
     )
     worst = known.loc[known["spans_failed"].idxmax()]
     journal.finding(

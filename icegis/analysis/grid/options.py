@@ -70,7 +70,8 @@ class Experiment:
         hardening_factor: Rank corridors by the energy saved if their design values were multiplied by this.
             Without it, a hardened corridor never fails.
         hardening_candidates: How many corridors to rank, taking those that could save the most. 0 skips the ranking.
-        lost_load_usd_per_mwh: The value of energy not served, for yearly results. The default is MISO's of 2025.
+        lost_load_usd_per_mwh: The value of energy not served, for yearly results. If left out, $10,000, which is
+            MISO's of 2025.
     """
 
     scenarios: Annotated[int, Range(1), Label("Number of storms")] = 1000
@@ -79,9 +80,7 @@ class Experiment:
     repair_hours: Annotated[int | None, Range(0, 8760), Label("Wait for repairs after the storm")] = None
     hardening_factor: Annotated[float | None, Range(1, exclusive=True), ADVANCED] = None
     hardening_candidates: Annotated[int, Range(0), ADVANCED] = 50
-    lost_load_usd_per_mwh: Annotated[_Positive, Label("Value of a lost MWh, in US dollars"), ADVANCED] = (
-        LOST_LOAD_USD_PER_MWH
-    )
+    lost_load_usd_per_mwh: Annotated[_Positive | None, Label("Value of a lost MWh, in US dollars"), ADVANCED] = None
 
 
 @dataclass(frozen=True)

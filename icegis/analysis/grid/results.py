@@ -28,7 +28,7 @@ class _YearlyLines(Table):
     failure_return_years = Result("How often lines fail", "Mean time between its failures.", scales.FAILURE_PERIOD)
     p_fail_min_per_year = Result(
         "Yearly chance of failure, least of the models",
-        "The least yearly chance that any of the three models gives.",
+        "The least yearly chance that any model gives, leaving out illustrative zones.",
         scales.YEARLY_CHANCE,
     )
     p_fail_max_per_year = Result(
@@ -46,6 +46,12 @@ class _YearlyLines(Table):
     )
     p_fail_zones_per_year = Result(
         "Yearly chance of failure, by load zones", "The yearly chance by the load zones.", scales.YEARLY_CHANCE
+    )
+    failed_spans_per_year = Result(
+        "Failed spans a year", "Expected number of its spans that fail in a year, by the chosen model."
+    )
+    failed_spans_per_100mi_per_year = Result(
+        "Failed spans a year per 100 miles", "The same for each 100 miles that the climate covers, in any --units."
     )
 
 
@@ -85,7 +91,7 @@ class FragileCorridors(_YearlyLines, _Failing):
 
     unknown_km = Result("Length unknown", "Length that the storm or the climate does not cover.")
     spans = Result("Spans", "Number of spans.")
-    spans_failed = Result("Expected failed spans", "Expected number of them that fail in the storm.")
+    spans_failed = Result("Expected failed spans", "Expected number that fail in the storm, counted in full spans.")
 
 
 class FragileSegments(_Failing):
@@ -111,7 +117,12 @@ class ModelFailures(Table):
 
     model = Result("Model", "The model.")
     chosen = Result("Chosen", "Whether the other layers use it.", scales.YES_OR_NO)
-    failures_per_year = Result("Lines that fail a year", "Expected number of lines that fail in a year.")
+    in_spread = Result("In the spread", "Whether it counts toward the least and the greatest.", scales.YES_OR_NO)
+    failures_per_year = Result(
+        "Rows that fail a year", "Expected failures a year, summed over the rows. It grows as lines are cut into more."
+    )
+    failed_spans_per_year = _YearlyLines.failed_spans_per_year.but("Expected failed spans a year, on all the lines.")
+    failed_spans_per_100mi_per_year = _YearlyLines.failed_spans_per_100mi_per_year
 
 
 class _YearlyLoss(Table):
@@ -176,11 +187,17 @@ class NetworkCorridors(_YearlyLines):
         "Energy saved for each mile hardened", "The saving for each km.", Scale(ramp=palettes.BENEFIT)
     )
     hardening_rank = Result("Hardening rank", "1 for the greatest saving.", scales.VERBATIM)
+    hardening_rank_per_mile = Result(
+        "Hardening rank per mile", "1 for the greatest saving per mile, among the ranked lines.", scales.VERBATIM
+    )
     saved_mwh_per_year = Result(
         "Energy saved a year by hardening",
         "Yearly results: energy that hardening it alone would save in a year.",
         Scale(ramp=palettes.BENEFIT),
         heading="Energy saved a year if hardened",
+    )
+    saved_mwh_per_year_per_km = Result(
+        "Energy saved a year for each mile hardened", "That saving for each km.", Scale(ramp=palettes.BENEFIT)
     )
     saved_usd_per_year = Result(
         "Saved a year by hardening", "The value of that energy.", scales.BENEFIT, heading="Value of that energy"
@@ -283,7 +300,7 @@ class LossSummary(_YearlyLoss):
     )
     eens_min_mwh_per_year = Result(
         "Energy not served a year, least of the models",
-        "The least yearly loss that any of the three fragility models gives.",
+        "The least yearly loss that any fragility model gives, leaving out illustrative zones.",
     )
     eens_max_mwh_per_year = Result("Energy not served a year, greatest of the models", "The greatest.")
     loss_min_usd_per_year = Result("Value lost a year, least of the models", "The value of the least.", scales.LOSS)
@@ -334,11 +351,13 @@ class HardeningRanking(Table):
     saved_low_mwh = NetworkCorridors.saved_low_mwh
     saved_high_mwh = NetworkCorridors.saved_high_mwh
     saved_mwh_per_km = NetworkCorridors.saved_mwh_per_km
+    hardening_rank_per_mile = NetworkCorridors.hardening_rank_per_mile
     length_km = NetworkCorridors.length_km
     p_fail = NetworkCorridors.p_fail
     saved_mwh_per_year = NetworkCorridors.saved_mwh_per_year
     saved_low_mwh_per_year = Result("Energy saved a year, low estimate", "The low end of its 95% sampling interval.")
     saved_high_mwh_per_year = Result("Energy saved a year, high estimate", "The high end.")
+    saved_mwh_per_year_per_km = NetworkCorridors.saved_mwh_per_year_per_km
     saved_usd_per_year = NetworkCorridors.saved_usd_per_year
     failure_return_years = NetworkCorridors.failure_return_years
 

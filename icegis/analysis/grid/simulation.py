@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 
 import numpy as np
@@ -14,7 +14,7 @@ from icegis.analysis.grid.checkpoints import Checkpoints, fingerprint
 from icegis.analysis.grid.corridors import Corridors
 from icegis.analysis.grid.failures import Failures, Trial, choose_method, draw_failures, draw_storms
 from icegis.analysis.grid.hazards import StormSet
-from icegis.analysis.grid.options import YEARLY_REPAIR_HOURS, Experiment
+from icegis.analysis.grid.options import LOST_LOAD_USD_PER_MWH, YEARLY_REPAIR_HOURS, Experiment
 from icegis.analysis.grid.outages import Episodes, Solved, find_episodes, solve_states, total_shed_mw
 from icegis.errors import LimitError
 from icegis.models.grid.fragility import Fragility
@@ -74,7 +74,8 @@ def designs(corridors: Corridors, hardening_factor: float | None) -> tuple[Fragi
 
 
 def run_key(network: Network, storms: StormSet, experiment: Experiment) -> str:
-    """Names a run by all that its numbers depend on."""
+    """Names a run by all that its saved tasks depend on. The value of lost load is applied after them."""
+    experiment = replace(experiment, lost_load_usd_per_mwh=LOST_LOAD_USD_PER_MWH)
     return fingerprint(__version__, version("highspy"), version("numpy"), network, storms, experiment)
 
 

@@ -114,7 +114,6 @@ def _corridors(run: Simulation, corridors: Corridors) -> pd.DataFrame:
     outage_h = weighted_sum(weights, sparse.csr_array((run.horizon - failures.hour, where), shape=shape))
     count = np.bincount(failures.corridor, minlength=len(corridors))
     saved, low, high = (np.where(savings.known, part, np.nan) for part in estimate(weights, savings.saved_mwh))
-    ranked = pd.Series(np.where(saved > 0, saved, np.nan))
     located = ~np.isnan(corridors.length_km)
     frame = pd.DataFrame(
         {
@@ -134,8 +133,14 @@ def _corridors(run: Simulation, corridors: Corridors) -> pd.DataFrame:
     ).where(pd.Series(located), axis="index")
     frame.insert(0, "corridor", corridors.names)
     frame.insert(2, "failures", count)
-    frame["hardening_rank"] = (ranked / ranked.max()).round(_RANKED_DIGITS).rank(method="min", ascending=False)
-    return frame.astype({"hardening_rank": "Int64"})
+    return frame.assign(
+        hardening_rank=_rank(pd.Series(saved)), hardening_rank_per_mile=_rank(frame["saved_mwh_per_km"])
+    )
+
+
+def _rank(saved: pd.Series) -> pd.Series:
+    shares = saved.where(saved > 0) / saved.max()
+    return shares.round(_RANKED_DIGITS).rank(method="min", ascending=False).astype("Int64")
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -209,4 +214,4 @@ def _hourly(run: Simulation) -> pd.DataFrame:
 def _hardening(corridors: pd.DataFrame) -> pd.DataFrame:
     fields = ["hardening_rank", "corridor", "saved_mwh", "saved_low_mwh", "saved_high_mwh", "saved_mwh_per_km"]
     ranked = corridors.dropna(subset="hardening_rank").sort_values("hardening_rank", kind="stable")
-    return ranked[[*fields, "length_km", "p_fail"]].reset_index(drop=True)
+    return ranked[[*fields, "hardening_rank_per_mile", "length_km", "p_fail"]].reset_index(drop=True)

@@ -14,8 +14,23 @@ from icegis.analysis.grid.options import LOST_LOAD_USD_PER_MWH
 from icegis.analysis.grid.simulation import Simulation
 from icegis.models.grid.fragility import failure_probability
 from icegis.models.grid.sampling import estimate, weighted_sum
+from icegis.wording import dollars
 
-_RANKING_FIELDS = ("saved_mwh_per_year", "saved_usd_per_year", "failure_return_years")
+_RANKING_FIELDS = ("saved_mwh_per_year", "saved_mwh_per_year_per_km", "saved_usd_per_year", "failure_return_years")
+
+
+def lost_load_value(usd_per_mwh: float | None) -> float:
+    """The user's value of a MWh not served, or else ours, which is then declared."""
+    if usd_per_mwh is not None:
+        return usd_per_mwh
+    journal.assume(
+        "lost_load_value",
+        f"Energy not served is valued at {dollars(LOST_LOAD_USD_PER_MWH)} a MWh, MISO's market figure of 2025. Repairs "
+        "are not costed.",
+        advice="Give your own with --lost-load-usd-per-mwh.",
+        severity="caution",
+    )
+    return LOST_LOAD_USD_PER_MWH
 
 
 def extend(
@@ -36,14 +51,6 @@ def extend(
     """
     assert run.per_year is not None
     per_year, price = run.per_year, np.nan if usd_per_mwh is None else usd_per_mwh
-    if usd_per_mwh == LOST_LOAD_USD_PER_MWH:
-        journal.assume(
-            "lost_load_value",
-            f"Energy not served is valued at ${usd_per_mwh:,.0f} a MWh, MISO's market figure of 2025. Repairs are not "
-            "costed.",
-            advice="Give your own with --lost-load-usd-per-mwh.",
-            severity="caution",
-        )
     line_climate.unknown_km(corridors, local)  # for its warning
     # A line's own figures are integrated over the climate: a large network's storms cross each line too seldom.
     lines = line_climate.assess(corridors, local, run.storms.hours / 2)
@@ -51,6 +58,7 @@ def extend(
 
     fields = layers["corridors"].join(lines["corridors"])
     fields["saved_mwh_per_year"] = per_year * fields["saved_mwh"]
+    fields["saved_mwh_per_year_per_km"] = per_year * fields["saved_mwh_per_km"]
     fields["saved_usd_per_year"] = price * fields["saved_mwh_per_year"]
     ranking = layers["hardening"].join(fields.set_index("corridor")[list(_RANKING_FIELDS)], on="corridor")
     for end in ("low", "high"):
@@ -91,8 +99,8 @@ def _losses(run: Simulation, scenarios: pd.DataFrame, corridors: Corridors, pric
 def _summary(
     summary: pd.DataFrame, models: pd.DataFrame, local: LocalClimate, per_year: float, price: float
 ) -> pd.DataFrame:
-    chosen = models[models["chosen"]].drop(columns=["model", "chosen", "failures_per_year"]).reset_index(drop=True)
-    least, most = models["eens_mwh_per_year"].agg(["min", "max"])
+    chosen = models.loc[models["chosen"], "eens_mwh_per_year":].reset_index(drop=True)
+    least, most = models.loc[models["in_spread"], "eens_mwh_per_year"].agg(["min", "max"])
     low, high = (
         np.nansum(end.storms_per_year) / (np.nansum(local.storms_per_year) or np.nan) or np.nan
         for end in (local.low, local.high)

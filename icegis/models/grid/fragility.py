@@ -239,3 +239,36 @@ class PoleTable:
 
 
 Fragility = TowerAndSpan | LoadZones | PoleTable
+
+
+@dataclass(frozen=True)
+class FullSpans:
+    """A model applied to one full span and one tower at each segment, however long the segment is.
+
+    A line's expected failed spans are the chance that such a span fails, times the line's length in spans. Unlike a
+    sum over the spans as they are set out, that does not depend on where the line is cut.
+
+    Attributes:
+        model: How spans fail.
+        span_km: The length of a full span of each corridor.
+    """
+
+    model: Fragility
+    span_km: np.ndarray
+
+    @property
+    def combine(self) -> np.ufunc:
+        return self.model.combine
+
+    @property
+    def feels_wind(self) -> bool:
+        return self.model.feels_wind
+
+    def count(self, segments: Segments) -> np.ndarray:
+        """Each segment's length in full spans."""
+        return segments.length_km / self.span_km[segments.corridor]
+
+    def hazard(self, segments: Segments, ice_mm: np.ndarray, gust_ms: np.ndarray | None, hours: float) -> np.ndarray:
+        """The hazard of a full span under each load, shaped (segments, loads) like `ice_mm`."""
+        full = replace(segments, length_km=self.span_km[segments.corridor], towers=np.ones(len(segments)))
+        return self.model.hazard(full, ice_mm, gust_ms, hours)

@@ -1,0 +1,38 @@
+"""Says which fragility model and design ice a headline rests on, and how far the models differ."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from icegis import journal
+from icegis.analysis.grid.corridors import Corridors
+from icegis.wording import ICE, number, rounded
+
+MODELS_DIFFER = 2.0
+"""A spread wider than this among the fragility models could change a decision."""
+
+
+def basis(corridors: Corridors, model: str) -> str:
+    """What a model takes the lines to be, such as `for a design ice of 0.59 in`."""
+    if model == "tower-span":
+        design_mm = corridors.design_mm[corridors.layout.segments.corridor]
+        return f"for a design ice of {ICE.between(design_mm.min(), design_mm.max())}"
+    if model == "fema-poles":
+        return "for FEMA's wood poles"
+    return f"for {'your' if corridors.has_own_zones else 'illustrative'} load zones"
+
+
+def state_spread(subject: str, by_model: Mapping[str, float], corridors: Corridors, unit: str) -> None:
+    """State a yearly result from the least model's to the greatest's, and warn that none was fitted."""
+    ordered = sorted((by_model[name], basis(corridors, name)) for name in corridors.compared)
+    (least, for_least), *between, (most, for_most) = ordered
+    text = f"{subject} from {number(least)} {unit} a year {for_least} to {number(most)} {for_most}."
+    journal.finding(" ".join([text, *(f"It is {number(value)} {words}." for value, words in between)]))
+    is_wide = most > MODELS_DIFFER * least
+    differ = f", and they differ {rounded(most / least)}-fold" if is_wide and least else ""
+    journal.warn(
+        "models_differ",
+        f"No fragility model was fitted to these lines{differ}. The other results use {corridors.model}.",
+        advice="Give your own design values, and choose --fragility-model fema-poles for wood poles.",
+        severity="major" if is_wide else "detail",
+    )
