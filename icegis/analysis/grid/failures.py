@@ -5,14 +5,14 @@ Every storm has its own random stream, and tasks have a fixed size, so no number
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from icegis import journal
 from icegis.analysis.grid.checkpoints import Arrays, Checkpoints, joined
-from icegis.analysis.grid.hazards import StormSet
+from icegis.analysis.grid.hazards import SimulatedStorms, StormSet
 from icegis.errors import InputError
 from icegis.models.grid import sampling
 from icegis.models.grid.fragility import failure_probability
@@ -95,6 +95,8 @@ def _fit_tilt(trial: Trial, count: int, rng: np.random.Generator, checkpoints: C
 
     The best density follows the root of a storm's mean squared loss. For a rare loss that is the root of its chance.
     """
+    if trial.rivals and isinstance(trial.storms, SimulatedStorms):  # the tilt follows the chosen model alone
+        trial = trial._replace(storms=replace(trial.storms, designs=trial.storms.designs[:1]), rivals=0)
     tilt = None
     for number in range(1, PILOT_ROUNDS + 1):
         pilot = tilt.draw(count, rng) if tilt else sampling.latin_hypercube(count, trial.storms.dimensions, rng)

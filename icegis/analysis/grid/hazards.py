@@ -157,10 +157,10 @@ class SimulatedStorms:
             settled = min(left + _HOLD_HOURS * (self.hours - first > _HOLD_HOURS), self.hours)
             ice_mm, gust_ms = self.loads(storm, chosen, first, settled)
             segments = self.segments[chosen]
-            peak_mm, peak_ms = _peak(ice_mm), None if gust_ms is None else _peak(gust_ms)
             for total, design in zip(hazard, self.designs, strict=True):
-                if len(at_risk := np.flatnonzero(design.hazard(segments, peak_mm, peak_ms, 1))):
-                    some, felt_ms = segments[at_risk], gust_ms[at_risk] if design.feels_wind else None
+                if len(at_risk := _at_risk(design, segments, ice_mm, gust_ms)):
+                    some = segments[at_risk]
+                    felt_ms = gust_ms[at_risk] if gust_ms is not None and design.feels_wind else None
                     opens = np.flatnonzero(np.diff(some.corridor, prepend=-1))
                     by_hour = _summed(design, design.hazard(some, ice_mm[at_risk], felt_ms, 1), opens)
                     rows = np.searchsorted(corridors, some.corridor[opens])
@@ -185,8 +185,12 @@ class SimulatedStorms:
         return ice_mm, gust_across(weather.east_ms, weather.north_ms, bearing_deg, storm.parameters["gust_factor"])
 
 
-def _peak(load):
-    return np.asfortranarray(load).max(axis=1, keepdims=True)
+def _at_risk(design: Fragility, segments: Segments, ice_mm: np.ndarray, gust_ms: np.ndarray | None) -> np.ndarray:
+    """The segments that may fail: those with ice or, under wind too, those that their peak loads together could."""
+    if gust_ms is None or not design.feels_wind:
+        return np.flatnonzero(np.einsum("sh->s", ice_mm))
+    peak_mm = np.asfortranarray(ice_mm).max(axis=1, keepdims=True)  # far quicker than along short rows
+    return np.flatnonzero(design.hazard(segments, peak_mm, gust_ms.max(keepdims=True), 1))
 
 
 def _held(growth_mm: np.ndarray) -> np.ndarray:

@@ -148,7 +148,7 @@ def rain_factor(storm: Storms, weather: HourlyWeather, local: LocalIce) -> np.nd
 def tied_growth(storm: Storms, weather: HourlyWeather, local: LocalIce) -> tuple[np.ndarray, np.ndarray]:
     """`rain_factor`, and the radial ice (mm) that the corrected rain adds at each place in each hour."""
     core_mm = storm.parameters["rain_mm_h"] * core_hours(storm)
-    due_mm = local.level_mm(storm.parameters["return_years"] * weather.rain_mm_h.sum(axis=1) / core_mm)
+    due_mm = local.level_mm(storm.parameters["return_years"] * np.einsum("ph->p", weather.rain_mm_h) / core_mm)
     iced, wet = due_mm > 0, (weather.rain_mm_h > 0) & (due_mm > 0)[:, np.newaxis]
     rain_mm_h, wet_hours = weather.rain_mm_h[wet], wet.sum(axis=1)[iced]
     firsts, log_due = np.cumsum(wet_hours) - wet_hours, np.log(due_mm[iced])
