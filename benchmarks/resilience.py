@@ -1,10 +1,6 @@
-"""Power flow and whole resilience runs, beside pandapower, and a large grid beside release 145eb40."""
+"""Power flow and whole resilience runs, beside pandapower, and large grids beside earlier releases."""
 
-import json
 import logging
-import subprocess
-import sys
-import tarfile
 import tempfile
 import warnings
 from pathlib import Path
@@ -13,7 +9,7 @@ import numpy as np
 from pypower.case30 import case30
 
 import icegis
-from benchmarks.measure import best_of, real_file, show
+from benchmarks.measure import ROOT, Measured, best_of, real_file, released, show, with_source
 from icegis.io.grid.networks import read_network
 from icegis.models.grid.network import Network
 from icegis.models.grid.power_flow import dispatch
@@ -23,28 +19,17 @@ STATES = 200
 LEAST_TIMES_FASTER = 50
 STORMS, PEER_SOLVES = 10_000, 1_000
 LARGE_STORMS, FEWER_STORMS = 200, 50
-RELEASE = "145eb40"
+STRESS_RELEASE, YEARLY_RELEASE = "145eb40", "fba9c25"
 LEAST_TIMES_RELEASE = 3
 PAPERS_BOX = "-90,34,-70,45"
-MOST_MB = 2_000
+MOST_MB = 1_000
 MOST_TIMES_LINEAR = 1.2
 
-_ROOT = Path(__file__).resolve().parents[1]
-_LARGE_RUN = """
-import json, pathlib, re, sys, tempfile, time, warnings
-import icegis
-assert pathlib.Path(icegis.__file__).resolve().parents[1] == pathlib.Path.cwd().resolve(), icegis.__file__
-warnings.simplefilter("ignore")
-with tempfile.TemporaryDirectory() as folder:
-    run = icegis.resilience("sample-grid", preset="stress", scenarios=int(sys.argv[1]), output=f"{folder}/run.gpkg")
-summary = run.layers["summary"].iloc[0]
-print(json.dumps({
-    "seconds": time.process_time(),
-    "peak_mb": int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1]) * 1024 / 1e6,
-    "states": int(summary["outage_states"]),
-    "eens_mwh": summary["eens_mwh"],
-    "saved_mwh": run.layers["hardening"].set_index("corridor")["saved_mwh"].to_dict(),
-}))
+_RUN = """
+layers = icegis.resilience({network!r}, output="run.gpkg", **{options!r}).layers
+losses = layers["models"]["eens_mwh_per_year"] if "models" in layers else layers["summary"]["eens_mwh"]
+savings = layers["hardening"].set_index("corridor")["saved_mwh"]
+result = losses.rename("loss {{}}".format).to_dict() | savings.to_dict()
 """
 
 
@@ -82,35 +67,37 @@ def simulate(network: str, **options: object) -> None:
         icegis.resilience(network, output=Path(folder, "run.gpkg"), **options)
 
 
-def large_run(source: Path, storms: int) -> dict:
-    """The stress test of the sample grid, in a new interpreter, with the icegis in `source`. Its time is CPU time."""
-    command = [sys.executable, "-c", _LARGE_RUN, str(storms)]
-    return json.loads(subprocess.run(command, cwd=source, check=True, stdout=subprocess.PIPE).stdout)
+def whole_run(source: Path, network: str, **options: object) -> Measured:
+    """A run on one worker with the icegis in `source`. Its result is each model's loss and each ranked saving."""
+    return with_source(source, _RUN.format(network=network, options=options))
 
 
-def compare_release() -> None:
-    """Run the same storms on this source and on the release, and check that the answers are the same."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = Path(folder, "release.tar")
-        subprocess.run(["git", "archive", "--output", archive, RELEASE], cwd=_ROOT, check=True)
-        with tarfile.open(archive) as packed:
-            packed.extractall(folder, filter="data")
-        before = large_run(Path(folder), LARGE_STORMS)
-    now, fewer = large_run(_ROOT, LARGE_STORMS), large_run(_ROOT, FEWER_STORMS)
-    ratio, ranked = before["seconds"] / now["seconds"], before["saved_mwh"]
-    savings = [now["saved_mwh"].get(name, np.nan) for name in ranked]
-    gap = np.abs(np.subtract([now["eens_mwh"], *savings], [before["eens_mwh"], *ranked.values()])).max()
+def compare_release(what: str, release: str, network: str, *, has_target: bool = True, **options: object) -> Measured:
+    """Make the same run with this source and with a release, and check that the answers are the same."""
+    with released(release) as source:
+        before = whole_run(source, network, **options)
+    now = whole_run(ROOT, network, **options)
+    ratio = before.seconds / now.seconds
+    gap = np.max([abs(now.result.get(name, np.nan) - mwh) for name, mwh in before.result.items()])
     show(
-        f"`resilience sample-grid --preset stress`, 1,718 buses, {LARGE_STORMS} storms, with its ranking",
-        f"{now['seconds']:.0f} s for {now['states']:,} outage states, {ratio:.1f}× faster than {RELEASE}'s "
-        f"{before['seconds']:.0f} s; {now['peak_mb']:.0f} MB; the loss and {len(ranked)} savings within {gap:.0e} MWh",
-        f"at least {LEAST_TIMES_RELEASE}×, under 2 GB, same results",
-        bool(ratio >= LEAST_TIMES_RELEASE and now["peak_mb"] < MOST_MB and gap < 1e-3),
+        what,
+        f"{now.seconds:.0f} s, {ratio:.1f}× as fast as {release}'s {before.seconds:.0f} s; {now.peak_mb:.0f} MB; "
+        f"{len(before.result)} losses and savings within {gap:.0e} MWh",
+        f"at least {LEAST_TIMES_RELEASE}×, under 1 GB, same results" if has_target else "",
+        bool(ratio >= LEAST_TIMES_RELEASE and now.peak_mb < MOST_MB and gap < 1e-3) if has_target else None,
     )
-    growth, more = now["seconds"] / fewer["seconds"], LARGE_STORMS / FEWER_STORMS
+    return now
+
+
+def stress_test() -> None:
+    """The sample grid under the heaviest storms, and how its time grows with their number."""
+    what = f"`resilience sample-grid --preset stress`, {LARGE_STORMS} storms"
+    now = compare_release(what, STRESS_RELEASE, "sample-grid", preset="stress", scenarios=LARGE_STORMS)
+    fewer = whole_run(ROOT, "sample-grid", preset="stress", scenarios=FEWER_STORMS)
+    growth, more = now.seconds / fewer.seconds, LARGE_STORMS / FEWER_STORMS
     show(
         f"Its time at {more:g} times {FEWER_STORMS} storms",
-        f"{growth:.1f}× the {fewer['seconds']:.0f} s",
+        f"{growth:.1f}× the {fewer.seconds:.0f} s",
         f"linear: under {MOST_TIMES_LINEAR * more:.1f}×",
         growth < MOST_TIMES_LINEAR * more,
     )
@@ -134,7 +121,11 @@ def main() -> None:
 
     yearly = best_of(lambda: simulate("ieee30"), repeats=1)
     show("`resilience ieee30`: yearly results from 1,000 storms, by three fragility models", f"{yearly.seconds:.0f} s")
-    compare_release()
+
+    compare_release("`resilience sample-grid`, 1,718 buses, yearly", YEARLY_RELEASE, "sample-grid")
+    buses = str(real_file("networks/ACTIVSg200_buses.csv"))
+    compare_release("`resilience` of ACTIVSg200, yearly", YEARLY_RELEASE, str(path), buses=buses, has_target=False)
+    stress_test()
 
 
 if __name__ == "__main__":
