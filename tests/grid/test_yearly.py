@@ -143,7 +143,7 @@ def test_the_yearly_fields_agree_with_each_other(radial):
 def test_the_headline_has_the_design_ice_and_the_spread_without_the_illustrative_zones(radial):
     headline, summary = icegis.read_record(radial)["findings"][0], radial.layers["summary"].iloc[0]
     least, most = (number(summary[f"eens_{end}_mwh_per_year"]) for end in ("min", "max"))
-    assert f"from {least} MWh a year for a design ice of 0.59 in to {most} for FEMA's wood poles." in headline
+    assert f"from {least} MWh a year (for a design ice of 0.59 in) to {most} (for FEMA's wood poles)." in headline
     assert "zones" not in headline
 
 

@@ -26,7 +26,7 @@ def report(layers: Mapping[str, pd.DataFrame], lines: Corridors, bus_names: np.n
     per_year = summary.get("simulated_per_year")
     if per_year:
         by_model = layers["models"].set_index("model")["eens_mwh_per_year"].to_dict()
-        state_spread("By the fragility models, the expected loss runs", by_model, lines, unit)
+        state_spread("the expected loss runs", by_model, lines, unit)
     _report_losses(summary, unit, basis(lines, lines.model))
     if not corridors["p_fail_closed_form"].max() > 0:
         text = "No storm loaded any line enough to give it a chance of failing."

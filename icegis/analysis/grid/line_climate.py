@@ -118,7 +118,7 @@ def return_years(per_year: np.ndarray) -> np.ndarray:
 
 def _report(layers: dict[str, pd.DataFrame], corridors: Corridors) -> None:
     fields, models = layers["corridors"], layers["models"].set_index("model")
-    state_spread("By the fragility models, ice breaks", models["failed_spans_per_year"].to_dict(), corridors, "spans")
+    state_spread("ice is expected to break", models["failed_spans_per_year"].to_dict(), corridors, "spans")
     density = models["failed_spans_per_100mi_per_year"][corridors.compared]
     journal.finding(f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line.")
     worst = fields["p_design_per_year"][fields["ice_50yr_mm"].notna()].idxmax()

@@ -114,7 +114,7 @@ def _report(fields: pd.DataFrame, corridors: Corridors, passage: Passage) -> Non
     miles = passage.segments.length_km[~np.isnan(passage.ice_max_mm).all(axis=0)].sum() / KM_PER_MILE
     journal.finding(
         f"In {hours:,} hours the storm is expected to break {number(failed)} spans, or "
-        f"{number(100 * failed / miles)} per 100 miles of overhead line, {rests_on}."
+        f"{number(100 * failed / miles)} per 100 miles of the line that it covers, {rests_on}."
     )
     worst = known.loc[known["spans_failed"].idxmax()]
     journal.finding(

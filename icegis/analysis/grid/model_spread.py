@@ -26,7 +26,10 @@ def state_spread(subject: str, by_model: Mapping[str, float], corridors: Corrido
     """State a yearly result from the least model's to the greatest's, and warn that none was fitted."""
     ordered = sorted((by_model[name], basis(corridors, name)) for name in corridors.compared)
     (least, for_least), *between, (most, for_most) = ordered
-    text = f"{subject} from {number(least)} {unit} a year {for_least} to {number(most)} {for_most}."
+    text = (
+        f"Depending on the fragility model, {subject} from {number(least)} {unit} a year ({for_least}) to "
+        f"{number(most)} ({for_most})."
+    )
     journal.finding(" ".join([text, *(f"It is {number(value)} {words}." for value, words in between)]))
     is_wide = most > MODELS_DIFFER * least
     differ = f", and they differ {rounded(most / least)}-fold" if is_wide and least else ""
