@@ -966,8 +966,8 @@ def fragility(
 
     Towers are set out along each line, and each span takes the ice of the place where it stands. A line fails when any
     of its towers or spans does. With no storm you get each line's yearly chance of passing its design ice and of
-    failing, from the ice climate, by three fragility models. None of them was fitted to your lines, so give your own
-    design values. Buried lines take no ice.
+    failing, and its expected failed spans a year, from the ice climate. The fragility models differ widely and none was
+    fitted to your lines, so give your own design values. Buried lines take no ice.
 
     Args:
         lines: Your power lines: a GIS layer, or a table with WKT.
@@ -1005,7 +1005,7 @@ def fragility(
 
     Returns:
         For a storm, the lines with `p_fail`; its `layers` also hold `segments` and `timeline`. With no storm, the lines
-            with `p_design_per_year` and `p_fail_per_year`; its `layers` also hold `models`.
+            with `p_design_per_year`, `p_fail_per_year` and `failed_spans_per_year`; its `layers` also hold `models`.
     """
 
 def interpolate(
@@ -1490,7 +1490,7 @@ def resilience(
     repair_hours: int | None = None,
     hardening_factor: float | None = None,
     hardening_candidates: int = 50,
-    lost_load_usd_per_mwh: float = 10000.0,
+    lost_load_usd_per_mwh: float | None = None,
     preset: Literal['example', 'observed', 'stress', 'swedish', 'hourly'] | None = None,
     climate: Any = None,
     distributions: Any = None,
@@ -1528,7 +1528,7 @@ def resilience(
 
     Each storm breaks lines hour by hour, and a DC optimal power flow finds the least load that must be shed. A network
     with no electrical data is judged by connectivity. The storms follow the ice climate, so the results are
-    per year as well as per storm, with the spread among three fragility models. Other presets, your own rain and a
+    per year as well as per storm, with the spread between fragility models. Other presets, your own rain and a
     storm's file give results per storm only. To see it work, run the network ieee30.
 
     A run that is cancelled or killed carries on from where it stopped when you start it again with the same inputs.
@@ -1548,7 +1548,8 @@ def resilience(
         hardening_factor: Rank corridors by the energy saved if their design values were multiplied by this. Without it,
             a hardened corridor never fails.
         hardening_candidates: How many corridors to rank, taking those that could save the most. 0 skips the ranking.
-        lost_load_usd_per_mwh: The value of energy not served, for yearly results. The default is MISO's of 2025.
+        lost_load_usd_per_mwh: The value of energy not served, for yearly results. If left out, $10,000, which is MISO's
+            of 2025.
         preset: The built-in storms. observed: storms whose ice recurs as the ice climate says; the usual one for a set,
             and the only one with yearly results. example: one made-up moving low. stress: small storms with
             unphysically heavy rain. hourly: the same with the rain of one observed hour. swedish: moving lows as
@@ -1598,9 +1599,9 @@ def resilience(
         units: Units of the output fields: metric (mm, km, m/s) or us (in, mi, mph).
 
     Returns:
-        The lines with their failures and the energy that hardening each would save. Its `layers` also hold `buses`,
-            `scenarios`, `summary`, `exceedance`, `hourly`, `hardening` and `severity`, and with yearly results
-            `models`.
+        The lines with their failures and the energy that hardening each would save, in all and per mile. Its `layers`
+            also hold `buses`, `scenarios`, `summary`, `exceedance`, `hourly`, `hardening` and `severity`, and with
+            yearly results `models`.
     """
 
 def risk(
