@@ -23,7 +23,7 @@ class Entries:
 
     caveats: list[Caveat] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
-    facts: dict[str, str] = field(default_factory=dict)
+    facts: dict[str, str | dict[str, int]] = field(default_factory=dict)
 
 
 class Listener:
@@ -146,10 +146,10 @@ def finding(text: str) -> None:
         listener().message("finding", text)
 
 
-def fact(name: str, text: str | None) -> None:
+def fact(name: str, value: str | dict[str, int] | None) -> None:
     """Keep in the record something that a page about the result will need, and that its fields do not tell."""
-    if text is not None:
-        _current().facts[name] = text
+    if value is not None:
+        _current().facts[name] = value
 
 
 def warn(

@@ -33,10 +33,11 @@ RATIO = Scale(
     nothing=None,
 )
 
-ICE = Scale(wording.ICE, palettes.ICE, spia.ICE_EDGES_MM, nothing="Under 0.10 in")
+_CLASSED_ICE = replace(wording.ICE, marks=spia.ICE_EDGES_MM)
+ICE = Scale(_CLASSED_ICE, palettes.ICE, spia.ICE_EDGES_MM, nothing="Under 0.10 in")
 ICE_ON_ASSETS = on_assets(ICE)
 #: Most real storms leave under 0.10 in nearly everywhere, and would be blank without a class for that.
-ICE_FIELD = Scale(wording.ICE, palettes.ICE_FROM_TRACE, (TRACE_MM, *spia.ICE_EDGES_MM), nothing="Under 0.01 in")
+ICE_FIELD = Scale(_CLASSED_ICE, palettes.ICE_FROM_TRACE, (TRACE_MM, *spia.ICE_EDGES_MM), nothing="Under 0.01 in")
 #: The climate says nothing of storms under 0.10 in.
 RETURN_LEVEL = Scale(
     replace(wording.ICE, floor=spia.ICE_EDGES_MM[0]),

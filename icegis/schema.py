@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 
+BANDS = "bands"
+"""What a raster's fields are declared under, in place of a layer's name."""
+
+
 def key(name: Any) -> str:
     """A name without its letter case, spaces and punctuation."""
     return _key(str(name))
@@ -78,6 +82,7 @@ class Result:
         note: What a legend adds under the title, where the title has a term to explain.
         ends: The fields that hold the low and the high end of its range, which is shown beside it.
         adds_up: Whether its total over some rows means anything.
+        part_of: The field of the size that it is a part of. It does not apply to a row that has none of that.
     """
 
     title: str
@@ -88,6 +93,7 @@ class Result:
     note: str = ""
     ends: tuple[str, ...] = ()
     adds_up: bool = False
+    part_of: str = ""
     name: str = field(default="", init=False)
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -163,11 +169,17 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class Account:
-    """What a page says of an excerpt: its title, what one row is called, and the findings."""
+    """What a page says of an excerpt.
+
+    Attributes:
+        title: Its heading.
+        findings: Its sentences.
+        figures: Gives the words beside a row's name on the map, by its position, where the field drawn would mislead.
+    """
 
     title: str
-    noun: str
     findings: list[str]
+    figures: Callable[[int], str] | None = None
 
 
 @dataclass(eq=False)

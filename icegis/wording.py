@@ -6,7 +6,7 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from icegis import units
 
@@ -17,6 +17,7 @@ RAREST_YEARS = 1000
 #: A quarter inch is stored a hair under 6.35 mm, and should still round up.
 _NUDGE = 1 + 1e-9
 _MOST_YEARS = 0.95
+_ON_A_MARK = 1e-6
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -149,6 +150,7 @@ class Quantity:
         least_step: The narrowest class of a legend, as a share of the greatest value. Legends print three figures,
             so under 0.01 two classes would share a label.
         floor: A metric value below which a model says only that it is below.
+        marks: Metric values, such as thresholds, that a lesser value must not be rounded up to.
     """
 
     unit: str = ""
@@ -157,6 +159,7 @@ class Quantity:
     decimals: int | None = None
     least_step: float = 0.01
     floor: float = -math.inf
+    marks: tuple[float, ...] = field(default=(), compare=False)
 
     def bare(self, value: float) -> str:
         """A metric value in the unit shown, without the unit's name."""
@@ -165,7 +168,11 @@ class Quantity:
         if value * _NUDGE < self.floor:
             return f"under {self.bare(self.floor)}"
         shown = abs(value) / self.per_unit
-        return "−" * bool(value < 0) + (number(shown) if self.decimals is None else f"{shown:,.{self.decimals}f}")
+        if self.decimals is None:
+            return "−" * bool(value < 0) + number(shown)
+        if any(0 < (mark - value) / self.per_unit - _ON_A_MARK < 0.5 / 10**self.decimals for mark in self.marks):
+            return f"{math.floor(shown * 10 ** (self.decimals + 1)) / 10 ** (self.decimals + 1):,.{self.decimals + 1}f}"
+        return "−" * bool(value < 0) + f"{shown:,.{self.decimals}f}"
 
     def text(self, value: float) -> str:
         """A metric value with the unit shown, such as `0.50 in`."""
@@ -283,9 +290,9 @@ _BY_SUFFIX = {
 }
 
 
-def ice_in_both_units(ice_mm: float) -> str:
+def ice_in_both_units(ice_mm: float, quantity: Quantity = ICE) -> str:
     """Such as `0.50 in (12.7 mm)`."""
-    return f"{ICE.text(ice_mm)} ({ice_mm:.1f} mm)"
+    return f"{quantity.text(ice_mm)} ({ice_mm:.1f} mm)"
 
 
 def describe_field(name: str) -> tuple[str, Quantity]:

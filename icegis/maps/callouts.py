@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from icegis import palettes
 from icegis.io.places.nearby import middles
@@ -26,8 +27,11 @@ _INDEX_COLUMN_IN = 3.2
 _MARKER_IN, _PADDING_IN, _LINE_IN = 0.065, 0.025, 0.125
 #: How far from its asset a label may stand, nearest first. Beyond the first it gets a leader.
 _REACHES_IN = (0.1, 0.22, 0.38, 0.58, 0.85, 1.2, 1.7)
-#: How much further a label would go than hide an asset, and than let its leader cross another label.
-_HIDING_IN, _CROSSING_IN = 1.0, 0.4
+#: How much further a label would go than hide an asset, let its leader cross another, or stand beside another asset.
+_HIDING_IN, _CROSSING_IN, _MISLEADING_IN = 1.0, 0.4, 0.35
+_BESIDE_IN = 0.14
+#: An asset in up to so many parts, this far apart, has a label at each.
+_MOST_PARTS, _APART_IN = 6, 0.3
 _BEARINGS = np.radians([0, 180, 90, 270, 35, 145, 325, 215, 65, 115, 295, 245])
 
 
@@ -60,12 +64,13 @@ def draw_callouts(canvas: Canvas, view: View, callouts: Sequence[Callout], *, nu
     seen, shapes = view.project(np.array([each.geometry for each in callouts], object))
     visible = shapely.clip_by_rect(shapes, 0.05, 0.05, view.width_in - 0.05, view.height_in - 0.05)
     seen, visible = seen[~shapely.is_empty(visible)], visible[~shapely.is_empty(visible)]
-    anchors = shapely.get_coordinates(middles(visible))
+    owners, anchors = _anchors(visible)
+    seen = seen[owners]
     for x, y in anchors:
         canvas.reserve((x - _MARKER_IN, y - _MARKER_IN, 2 * _MARKER_IN, 2 * _MARKER_IN))
     crowding = (np.hypot(*(anchors[:, None] - anchors).T) < 0.6).sum(axis=0) if len(anchors) else []
     order = sorted(range(len(seen)), key=lambda index: (callouts[seen[index]].is_aside, -crowding[index]))
-    labels = [_place(canvas, callouts[seen[index]], *anchors[index], numbered=numbered) for index in order]
+    labels = [_place(canvas, callouts[seen[index]], anchors[index], anchors, numbered=numbered) for index in order]
     placed = [label for label in labels if label]
     leaders = [label.leader for label in placed if label.leader.length > _REACHES_IN[0]]
     canvas.shapes(leaders, stroke="white", linewidth=1.3)
@@ -79,14 +84,32 @@ def draw_callouts(canvas: Canvas, view: View, callouts: Sequence[Callout], *, nu
             canvas.text(box[0] + _PADDING_IN, middle, line, _NAME_PT, halo=not is_boxed, weight=weight)
 
 
+def _anchors(shapes: NDArray[np.object_]) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """Where labels point, and the shape of each: its middle, or each of its parts if a few lie well apart."""
+    owners, points = [], []
+    for owner, shape in enumerate(shapes):
+        pieces = shapely.get_parts(shape)
+        groups = shapely.get_parts(shapely.union_all(shapely.buffer(pieces, _APART_IN / 2, quad_segs=2)))
+        parts = [shape]
+        if 1 < len(groups) <= _MOST_PARTS:
+            parts = [pieces[shapely.intersects(group, pieces)][0] for group in groups]
+        owners += [owner] * len(parts)
+        points += parts
+    return np.array(owners, np.intp), shapely.get_coordinates(middles(np.array(points, object)))
+
+
 class _Label(NamedTuple):
     box: Box
     leader: shapely.Geometry
     lines: list[tuple[str, bool]]
 
 
-def _place(canvas: Canvas, callout: Callout, x: float, y: float, *, numbered: bool) -> _Label | None:
-    """Take the free place that is nearest, and hides and crosses least."""
+def _place(
+    canvas: Canvas, callout: Callout, anchor: NDArray[np.float64], anchors: NDArray[np.float64], *, numbered: bool
+) -> _Label | None:
+    """Take the free place that is nearest, hides and crosses least, and is not beside another of the `anchors`."""
+    x, y = anchor
+    others = anchors[np.hypot(*(anchors - anchor).T) > 0]
     is_bold = not callout.is_aside
     name = (
         [str(callout.number)] if numbered else wrap(callout.name, _LONGEST_NAME_IN, _NAME_PT, bold=True, most_lines=3)
@@ -107,6 +130,8 @@ def _place(canvas: Canvas, callout: Callout, x: float, y: float, *, numbered: bo
         if canvas.is_free(box):
             leader = shapely.LineString([(x + 0.02 * east, y + 0.02 * north), end])
             cost = reach + _HIDING_IN * canvas.hides_data(box) + _CROSSING_IN * canvas.crosses_label(leader)
+            gaps = np.maximum(np.abs(others - np.add(box[:2], (width / 2, height / 2))) - (width / 2, height / 2), 0)
+            cost += _MISLEADING_IN * bool((np.hypot(*gaps.T) < _BESIDE_IN).any())
             if cost < least:
                 best, least = _Label(box, leader, lines), cost
     if best:

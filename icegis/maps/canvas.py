@@ -46,6 +46,8 @@ class _Line(Text):
         if not (self.get_visible() and self.get_text()):
             return
         x, y = self.get_transform().transform(self.get_position())
+        if self.axes and not self.axes.bbox.padded(1).contains(x, y):  # a caller has zoomed in
+            return
         if renderer.flipy():
             y = renderer.get_canvas_width_height()[1] - y
         pen = renderer.new_gc()
@@ -62,7 +64,7 @@ class Canvas:
         """`to_data` takes inches to the coordinates of axes that are the caller's."""
         self.axes, (self.width, self.height) = axes, size_in
         self._transform = axes.transData if to_data is None else to_data + axes.transData
-        self._level = 0
+        self._level = 0.0
         self._taken = np.empty((0, 4))
         self._data: list[shapely.STRtree] = []
 
@@ -79,8 +81,12 @@ class Canvas:
 
     def _placed(self) -> dict[str, Any]:
         """Above all that is drawn so far, and under whatever a caller adds with matplotlib's usual order."""
-        self._level += 1
-        return {"zorder": self._level / 100_000, "transform": self._transform}
+        self._level += 1e-5
+        return {"zorder": self._level, "transform": self._transform}
+
+    def leave_ground(self) -> None:
+        """Leave room, at a zorder of 0.5, for a caller's own layers between the ground and the assets."""
+        self._level = 0.6
 
     def shapes(self, geometries: ArrayLike, fill: Any = "none", stroke: Any = "none", **style: Any) -> None:
         """Draw lines or polygons. `style` holds more of matplotlib's patch properties, such as `linewidth`."""

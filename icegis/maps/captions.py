@@ -30,15 +30,16 @@ _QUOTED = re.compile(r"(?<!\w)'[^']+'")
 SMALLEST_STATE_SHARE = 0.08
 #: One that holds less than this is not counted: it has only the cells along a border.
 SLIVER_SHARE = 0.01
-#: A county that holds this much of it is the place. The rest lies in the cells along its border.
+#: A county that holds this much of some ground is the place. The rest lies in the cells along its border.
 _COUNTY_SHARE = 0.7
 _WIDEST_COUNTY_DEG = 4.0
 
 
 def headline(result: Output) -> str:
     """What a result is, in a few words."""
-    main = result.record.get("main_layer")
-    told = result.table(main).account_of(result.excerpt(main)) if main in result.parts else None
+    main = result.record.get("main_layer", "")
+    is_told = main in result.parts and not result.alteration.is_merged
+    told = result.table(main).account_of(result.excerpt(main)) if is_told else None
     return told.title if told else result.headline or result.label
 
 
@@ -57,7 +58,8 @@ def notice(results: Sequence[Output]) -> str:
 
 
 def place(layers: Sequence[MapLayer]) -> str:
-    """The states that hold the data, or the one county that does."""
+    """The states that hold the data, or the one county that does. Ground may spill over a border; assets may not."""
+    are_assets = any(layer.level > 1 for layer in main_layers(layers))
     points = np.concatenate([layer.sample() for layer in main_layers(layers)] or [np.array([], object)])
     states = catalog.states()
     holders, _ = shapely.STRtree(points).query(states.geometry.to_numpy(), predicate="intersects")
@@ -67,19 +69,19 @@ def place(layers: Sequence[MapLayer]) -> str:
     main = sorted(shares.index[shares >= SMALLEST_STATE_SHARE])
     if shares.empty or len(holders) < len(points) / 4:
         return ""
-    if len(main) == 1 and (county := _one_county(points)):
+    if len(main) == 1 and (county := _one_county(points, 1 if are_assets else _COUNTY_SHARE)):
         return county
     if len(main) > MOST_STATES_NAMED or shares[main].sum() < 0.7:
         return f"Parts of {(shares >= SLIVER_SHARE).sum()} states"
-    return listing(main + ["nearby states"] * bool(shares[main].sum() < 0.9))
+    return listing(main + ["nearby states"] * bool(shares[main].sum() < (0.995 if are_assets else 0.9)))
 
 
-def _one_county(points: NDArray[np.object_]) -> str:
+def _one_county(points: NDArray[np.object_], least_share: float) -> str:
     west, south, east, north = shapely.total_bounds(points)
     if max(east - west, north - south) > _WIDEST_COUNTY_DEG:
         return ""
     code, count = Counter(county_codes_at(points)).most_common(1)[0]
-    if not code or count < _COUNTY_SHARE * len(points):
+    if not code or count < least_share * len(points):
         return ""
     county = names.counties()[code]
     return names.county_title(county.name, county.state, code)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from icegis import journal, palettes, units, wording
 from icegis.errors import InputError, LimitError
+from icegis.io.files.alterations import OWNER
 from icegis.io.files.results import Output, name_column
 from icegis.io.formats import columns, vectors
 from icegis.maps import outlines, uncertain_ice
@@ -39,6 +40,8 @@ _STORMS_STRUCK = Result(
     "How many of the footprints hold a place.",
     Scale(ramp=palettes.ICE, edges=(2, 3, 5, 8), names=("1", "2", "3 or 4", "5 to 7", "8 or more"), nothing=None),
 )
+
+_AREAS_AND_GROUPS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOINT, shapely.GeometryType.MULTIPOLYGON)
 
 #: For layers that are drawn in one colour.
 _PLAIN_COLOURS = (palettes.MUTED, *(palettes.CATEGORIES[index] for index in (2, 0, 5, 1)))
@@ -106,15 +109,20 @@ def features(
         raise LimitError(f"{result.label} has {len(frame):,} features; a map takes up to {MOST_FEATURES:,}. Split it.")
     if name == "summary" and result.record:  # its last row may total what lies in no area
         frame = frame[frame.geometry.notna()]
+    chosen = next(filter(None, (_column(frame, wanted) for wanted in fields)), None)
+    is_struck = (
+        result.tool == "exposure" and name in ("assets", "segments") and not (chosen or label) and _by_storm(frame)
+    )
+    if is_struck and name == "assets":
+        frame = _lines_by_segment(result)
     geometries = vectors.working_geometry(frame, LONLAT)
     placed = np.flatnonzero(dimensions(geometries) >= 0)
-    chosen = next(filter(None, (_column(frame, wanted) for wanted in fields)), None)
     field = chosen or drawn_field(result.table(name), frame)
     if field is None and label is None and result.tool == "footprint" and len(placed):
         return _storms_struck(geometries[placed], result.record)
     legend, classes = _classes(frame, field, result.result(name, field)) if field else (None, None)
     if chosen is None and uncertain_ice.has_range(result, name):
-        legend, classes = uncertain_ice.exposure_classes(result, name)
+        legend, classes = uncertain_ice.exposure_classes(result, name, frame)
     if legend and legend.quantity == wording.RATE and "buried_lines" in result.record.get("assumptions", ()):
         lowest = replace(legend.classes[0], label=f"Buried, or {wording.in_a_sentence(legend.classes[0].label)}")
         legend = replace(legend, classes=(lowest, *legend.classes[1:]))
@@ -122,7 +130,7 @@ def features(
         placed = placed[np.argsort(-classes[placed], kind="stable")]  # so that the worst are named first
     labels = _labels(frame, label, automatic=name == "buses" and len(frame) <= MOST_NAMED_BUSES)
     return Features(
-        _subject(result, name),
+        f"The worst on each {result.noun(name)}" if is_struck and _has_wholes(frame) else _subject(result, name),
         geometries[placed],
         legend,
         None if classes is None else classes[placed],
@@ -132,7 +140,35 @@ def features(
         record=result.record,
         is_ground=result.table(name).is_ground,
         layer=name,
+        is_usual=chosen is None,
+        owners=frame[OWNER].to_numpy()[placed] if OWNER in frame and result.record else None,
+        partly_unknown=_partly_unknown(frame, classes)[placed] if is_struck and classes is not None else None,
     )
+
+
+def _by_storm(frame: pd.DataFrame) -> bool:
+    return "t3plus" not in frame and "exposed" in frame
+
+
+def _lines_by_segment(result: Output) -> pd.DataFrame:
+    """The assets, with each line in its pieces, as a storm seldom treats the whole of one alike."""
+    assets = result.frame("assets")
+    if "segments" not in result.parts:
+        return assets
+    segments = result.frame("segments").to_crs(assets.crs)
+    wholes = assets.assign(**{OWNER: np.arange(len(assets)) + 1})
+    wholes = wholes[wholes.geometry.notna() & ~wholes[OWNER].isin(segments[OWNER])]
+    return pd.concat([wholes, segments], ignore_index=True)
+
+
+def _has_wholes(frame: pd.DataFrame) -> bool:
+    """Whether some shapes take one colour, though their ice may vary."""
+    return bool(np.isin(shapely.get_type_id(frame.geometry.to_numpy()), _AREAS_AND_GROUPS).any())
+
+
+def _partly_unknown(frame: pd.DataFrame, classes: NDArray[np.intp]) -> NDArray[np.bool_]:
+    column = _column(frame, "unknown_km2")
+    return (classes >= 0) & (numeric(frame[column]) > 0 if column else False)
 
 
 def _storms_struck(footprints: Geometries, record: dict[str, Any]) -> Features:

@@ -21,7 +21,7 @@ from icegis.maps.callouts import MOST_INDEXED, MOST_NAMED, Callout
 from icegis.maps.layers import Features, Geometries, MapLayer, Surface, main_layers
 from icegis.maps.legends import Legend
 from icegis.maps.styles import numeric
-from icegis.schema import Excerpt
+from icegis.schema import Account, Excerpt
 from icegis.spatial.grid import LONLAT
 from icegis.units import metric_field
 
@@ -36,6 +36,10 @@ _TOUCH_DEG = 1e-4
 _SAME_PLACE_DEG = 1e-5
 #: An index of these would be a list of codes.
 _OF_NETWORKS = ("line", "corridor", "bus", "feature")
+_RESHAPED = (
+    "These shapes were cut or redrawn after the run, so its figures are not given: each colour is that of the whole "
+    "original. Run the tool again on them."
+)
 
 
 @dataclass(frozen=True)
@@ -135,16 +139,19 @@ class Subject:
             rows = np.arange(len(self.geometries)) if area is None else self.rows_in(area)
         if area is not None and len(rows) == len(self.geometries) and shapely.covers(area, self.geometries).all():
             area = None
-        is_whole = len(rows) == len(self.geometries) and area is None and not self.result.is_altered
+        alteration = self.result.alteration
+        is_whole = len(rows) == len(self.geometries) and area is None and not alteration
         if not len(rows):
             return Told((f"No {self.noun} lies in this area.", *self._around(area)), is_whole=False)
-        table, excerpt = self.result.table(self._name), self._excerpt(rows, area)
-        if account := table.account_of(excerpt) if len(excerpt.rows) else None:
+        if alteration.is_reshaped:
+            return Told((_RESHAPED,), is_whole=False)
+        excerpt = self._excerpt(rows, area)
+        if account := self._account(excerpt):
             findings = account.findings
         else:
-            findings = stored if is_whole else self._spread_of_rows(excerpt, rows)
-        findings = [*findings[:MOST_FINDINGS], *self._around(area if self.has_assets else None)]
-        return Told(tuple(findings), self._callouts(rows, findings), is_whole)
+            findings = self._to_the_point(stored) if is_whole else self._spread_of_rows(excerpt, rows)
+        findings = [*findings, *self._around(area if self.has_assets else None)][:MOST_FINDINGS]
+        return Told(tuple(findings), self._callouts(rows, findings, account), is_whole)
 
     def tell_near(self, shape: shapely.Geometry) -> Told:
         """The words for a point or a line from another layer: the rows that it meets, or the raster under it."""
@@ -158,11 +165,22 @@ class Subject:
     def _excerpt(self, rows: Rows, area: shapely.Geometry | None) -> Excerpt:
         return self.result.excerpt(self._name, rows[rows < len(self.names)], area)
 
+    def _to_the_point(self, findings: list[str]) -> list[str]:
+        """Of a run's own findings, the headline, and then by choice those that name something on the map."""
+        names = self.names.drop_duplicates(keep=False)
+        naming = [text for text in findings[1:] if any(_is_named(name, text, self.noun) for name in names)]
+        chosen = list(dict.fromkeys([*findings[:1], *naming, *findings]))[:MOST_FINDINGS]
+        return [text for text in findings if text in chosen]
+
+    def _account(self, excerpt: Excerpt) -> Account | None:
+        is_told = len(excerpt.rows) and not self.result.alteration.is_merged
+        return self.result.table(self._name).account_of(excerpt) if is_told else None
+
     def _of_ground(self, area: shapely.Geometry | None, stored: list[str]) -> Told:
         """A raster's own findings would be read as those of the part of it that is outlined."""
-        if area is not None and isinstance(self.layer, Surface):
-            values = self.layer.within(np.array([area]))
-            if len(values) < _MOST_OF_A_RASTER * self.layer.cell_count:
+        if isinstance(self.layer, Surface) and (area is not None or self.result.alteration):
+            values = self.layer.within(None if area is None else np.array([area]))
+            if self.result.alteration or len(values) < _MOST_OF_A_RASTER * self.layer.cell_count:
                 return Told((_spread(self.layer.legend, values, "place"),), is_whole=False)
         return Told(tuple(stored[:MOST_FINDINGS]))
 
@@ -170,7 +188,7 @@ class Subject:
         """What the raster under the assets says of the area."""
         if area is None or self._ground is None or not len(values := self._ground.within(np.array([area]))):
             return []
-        return [f"{self._ground.legend.title}, anywhere in the area: {_range(self._ground.legend, values)}."]
+        return [f"{self._ground.legend.title}, from place to place in the area: {_range(self._ground.legend, values)}."]
 
     def _values(self, rows: Rows) -> NDArray[np.float64] | None:
         """The figures that the map's colours stand for."""
@@ -211,7 +229,7 @@ class Subject:
             )
         return [" ".join([f"{excerpt.names.iloc[0]}.", *figures]) if figures else "It has no figures."]
 
-    def _callouts(self, rows: Rows, findings: Sequence[str]) -> tuple[Callout, ...]:
+    def _callouts(self, rows: Rows, findings: Sequence[str], account: Account | None = None) -> tuple[Callout, ...]:
         """All the rows if they are few, and else those that the findings name."""
         layer = self.layer
         if not (self.has_assets and isinstance(layer, Features) and layer.legend and layer.labels is None):
@@ -221,6 +239,8 @@ class Subject:
             rows = names.index[[_is_named(name, said, self.noun) for name in names]].to_numpy()[:MOST_NAMED]
         values = self._values(rows)
         figures = [""] * len(rows) if values is None else layer.legend.words(values)
+        if account and account.figures and layer.is_usual:
+            figures = [account.figures(row) for row in rows]
         return tuple(
             Callout(self.geometries[row], self.names.iloc[row], figure, int(row) + 1)
             for row, figure in zip(rows, figures, strict=True)
@@ -236,7 +256,8 @@ def _is_named(name: str, text: str, noun: str) -> bool:
 def _spread(legend: Legend, values: NDArray[np.floating], noun: str) -> str:
     if not len(values):
         return "There is no data here."
-    whole, (middle,) = _range(legend, values), legend.words([np.percentile(values, 50, method="lower")])
+    median = np.percentile(values, 50, method="linear" if legend.quantity else "lower")  # codes have no halves
+    whole, (middle,) = _range(legend, values), legend.words([median])
     return f"{legend.title}: {whole}." + f" For a typical {noun} (the median), {middle}." * (middle != whole)
 
 

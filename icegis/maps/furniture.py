@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import product
 
 import numpy as np
 import shapely
@@ -23,6 +24,7 @@ from icegis.wording import number
 WIDEST_WITH_SCALE_KM = 8000
 
 _LONGEST_BAR_IN = 1.6
+_ARROW = shapely.Polygon([(0, 0.11), (-0.06, -0.11), (0, -0.06), (0.06, -0.11)])
 
 
 def round_distance(longest: float) -> float:
@@ -32,27 +34,30 @@ def round_distance(longest: float) -> float:
 
 
 def draw_scale_and_north(canvas: Canvas, view: View) -> None:
-    """Miles above kilometres, true at the map's centre, with a north arrow."""
+    """Miles above kilometres, true at the map's centre, with a north arrow, in a corner that is free of assets."""
     km_per_inch = view.km_per_inch()
     if not km_per_inch * view.width_in <= WIDEST_WITH_SCALE_KM:
         return
-    left, middle = 0.52, 0.3
     bars = []
     for unit, km in (("mi", KM_PER_MILE), ("km", 1.0)):
         distance = round_distance(_LONGEST_BAR_IN * km_per_inch / km)
         bars.append((f"{number(distance)} {unit}", distance * km / km_per_inch))
     longest = max(length for _, length in bars)
-    backing = (0.08, 0.08, left + longest + 0.06, 0.44)
+    width, height = longest + 0.58, 0.44
+    corners = product((0.08, canvas.height - height - 0.08), (0.08, canvas.width - width - 0.08))
+    boxes = [(x, y, width, height) for y, x in corners]
+    backing = next((box for box in boxes if not canvas.hides_data(box)), boxes[0])
+    left, middle = backing[0] + 0.44, backing[1] + 0.22
     canvas.rectangle(backing, ("white", 0.85))
     canvas.reserve(backing)
     for (label, length), side in zip(bars, (1, -1), strict=True):
-        corners = [(left, middle + side * 0.05), (left, middle), (left + length, middle)]
-        bar = shapely.LineString([*corners, (left + length, middle + side * 0.05)])
+        ends = [(left, middle + side * 0.05), (left, middle), (left + length, middle)]
+        bar = shapely.LineString([*ends, (left + length, middle + side * 0.05)])
         canvas.shapes(bar, stroke=palettes.INK, linewidth=0.8, joinstyle="miter", capstyle="butt", gid=f"scale {label}")
         canvas.text(left + length, middle + side * 0.125, label, 6.5, ha="right")
-    arrow = shapely.Polygon([(0.27, 0.36), (0.21, 0.14), (0.27, 0.19), (0.33, 0.14)])
-    canvas.shapes(affinity.rotate(arrow, -view.north_deg(), origin=(0.27, 0.25)), palettes.INK)
-    canvas.text(0.27, 0.435, "N", 6.5, ha="center", weight="bold")
+    arrow = affinity.rotate(_ARROW, -view.north_deg(), origin=(0, 0))
+    canvas.shapes(affinity.translate(arrow, left - 0.25, middle - 0.05), palettes.INK)
+    canvas.text(left - 0.25, middle + 0.135, "N", 6.5, ha="center", weight="bold")
 
 
 def draw_inset(figure: Figure, view: View, box: Box) -> None:

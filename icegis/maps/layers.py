@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from rasterio.features import geometry_mask
@@ -29,6 +30,7 @@ Geometries = NDArray[np.object_]
 #: A shape smaller than this on paper is drawn as a marker, unless it is a piece of a network or of a mosaic.
 SMALLEST_SHAPE_IN = 0.12
 MOST_SEPARATE_LINES = 60
+_SHORTEST_DASHED_IN = 0.35
 _SMALLEST_TILE_IN = 0.05
 
 SAMPLE_POINTS = 2000
@@ -41,6 +43,7 @@ _MOST_OUTLINED = {"marker": 1500, "line": 100, "fill": 300}
 
 _CLEAR = (0, 0, 0, 0)
 _NO_DATA = KeyRow("No data", (NO_DATA,))
+_PARTLY_UNKNOWN = Symbol("fill", palettes.INK, 0.1, unknown=True)
 _NOT_MAPPED = KeyRow("Outside the area mapped", (Symbol("fill", palettes.NO_DATA_LAND, 0.1),))
 
 
@@ -89,8 +92,8 @@ class Surface:
 
     @cached_property
     def cell_count(self) -> int:
-        """The number of known cells whose centres lie in its outline."""
-        return int(np.isfinite(self.values).sum()) if self.outline is None else len(self.within(self.outline))
+        """The number of known cells in its outline."""
+        return len(self.within(self.outline))
 
     def sample(self) -> Geometries:
         """Points spread evenly over the known cells."""
@@ -106,15 +109,20 @@ class Surface:
         held = inside & np.isfinite(self.values[rows, columns])
         return held if held.any() else shapely.intersects(areas, shapely.multipoints(self.sample()))
 
-    def within(self, areas: Geometries) -> NDArray[np.floating[Any]]:
-        """The known values of the cells whose centres lie in some polygons; failing that, of those they touch."""
+    def within(self, areas: Geometries | None) -> NDArray[np.floating[Any]]:
+        """The known values of the cells that some polygons touch, or of all.
+
+        A smooth field is drawn between its cells' centres, so of that only those inside count, if there are any.
+        """
+        if areas is None:
+            return self.values[np.isfinite(self.values)]
         shapes = geodesy.reproject(areas, LONLAT, self.grid.crs)
         bounds = shapely.total_bounds(shapes)
         if not np.isfinite(bounds).all():
             return np.zeros(0)
         window = self.grid.window_near(tuple(bounds))
         grid, values = self.grid.part(window), self.values[window.toslices()]
-        for touched in (False, True):
+        for touched in (not self.is_smooth, True):
             inside = geometry_mask(shapes, grid.shape, grid.transform, all_touched=touched, invert=True)
             if (inside := inside & np.isfinite(values)).any():
                 break
@@ -177,6 +185,9 @@ class Features:
         most_labels: How many of the features in view are labelled, if not all.
         is_ground: Whether its coloured polygons tile the ground, and are no assets that stand on it.
         layer: Its name in its result.
+        is_usual: Whether it is coloured as its table declares, and not by a field that the user chose.
+        owners: Where some geometries are pieces of lines, a number that those of one asset share.
+        partly_unknown: Which polygons have a value for only some of their ground.
     """
 
     subject: str
@@ -191,6 +202,9 @@ class Features:
     most_labels: int | None = None
     is_ground: bool = True
     layer: str = ""
+    is_usual: bool = True
+    owners: NDArray[np.intp] | None = None
+    partly_unknown: NDArray[np.bool_] | None = None
 
     @property
     def level(self) -> int:
@@ -237,7 +251,7 @@ class Features:
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
         """Draw class by class, so that the worst lies on top."""
         rows, shapes = view.project(self.geometries)
-        shapes = self._visible_at_scale(shapes)
+        shapes = self._visible_at_scale(rows, shapes)
         classes = np.zeros(len(rows), int) if self.classes is None else self.classes[rows]
         if self.level > 1:
             canvas.protect(np.where(dimensions(shapes) == 2, shapely.boundary(shapes), shapes))
@@ -250,6 +264,9 @@ class Features:
                 canvas.symbol(parts[classes[owner] == position], symbol, self._marker)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
         key = self._key(KINDS[0 if np.count_nonzero(counts) > 1 and self.level > 1 else commonest], classes)
+        if self.partly_unknown is not None and (doubted := self.partly_unknown[rows] & (dimensions(shapes) == 2)).any():
+            canvas.symbol(shapes[doubted], _PARTLY_UNKNOWN)
+            key = replace(key, entries=(*key.entries, KeyRow("Hatched: known only in part", (_PARTLY_UNKNOWN,))))
         has_gaps = self.is_field and not _covered(shapes, view).all()
         return replace(key, entries=(*key.entries, _NO_DATA)) if has_gaps else key
 
@@ -264,10 +281,14 @@ class Features:
             if text:
                 canvas.label(x, y, text, 7, gap_in=None if dimension == 2 else 0.09, weight="bold")
 
-    def _visible_at_scale(self, shapes: Geometries) -> Geometries:
+    def _visible_at_scale(self, rows: NDArray[np.intp], shapes: Geometries) -> Geometries:
         left, bottom, right, top = shapely.bounds(shapes).T
+        if self.owners is not None and self._are_separate:
+            sides = pd.DataFrame({"left": -left, "bottom": -bottom, "right": right, "top": top})
+            left, bottom, right, top = (sides.groupby(self.owners[rows]).transform("max") * [-1, -1, 1, 1]).to_numpy().T
         size = np.hypot(right - left, top - bottom)
-        tiny = size < SMALLEST_SHAPE_IN
+        is_dashed = False if self.classes is None else (self.classes[rows] < 0) & (dimensions(shapes) == 1)
+        tiny = size < np.where(is_dashed, _SHORTEST_DASHED_IN, SMALLEST_SHAPE_IN)
         is_area = dimensions(shapes) == 2
         mosaic = self.level == 1 and (is_area & (size >= _SMALLEST_TILE_IN)).any()
         as_marker = tiny & np.where(is_area, not mosaic, self._are_separate)
@@ -276,7 +297,9 @@ class Features:
     @cached_property
     def _are_separate(self) -> bool:
         """Whether its lines are things in themselves, and not the pieces of a network."""
-        return (dimensions(self.geometries) == 1).sum() <= MOST_SEPARATE_LINES and self.layer != "corridors"
+        is_line = dimensions(self.geometries) == 1
+        lines = is_line.sum() if self.owners is None else len(np.unique(self.owners[is_line]))
+        return bool(lines <= MOST_SEPARATE_LINES) and self.layer != "corridors"
 
     def _symbol(self, kind: Kind, position: int, in_view: NDArray[np.intp]) -> Symbol:
         """Symbols are finer the more of their kind are in view, so an atlas's pages are bolder than its overview."""

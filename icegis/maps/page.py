@@ -112,7 +112,7 @@ def _draw_heading(sheet: Canvas, page: Page, left: float, width: float) -> float
 
 def _draw_notes(sheet: Canvas, page: Page, projection: str, left: float, width: float) -> float:
     """Draw the caveats over the credits, and return the height that they reach."""
-    credits = wrap(f"{page.sources} {basemap.CREDIT} Projection: {projection}.", width, 6, most_lines=4)
+    credits = wrap(f"{page.sources} {basemap.CREDIT} Projection: {projection}.", 0.95 * width, 6, most_lines=4)
     top = page.margin_in + len(credits) * line_height_in(6)
     sheet.lines(left, top, credits, 6, color=palettes.MUTED)
     for place, text in reversed(list(enumerate(page.caveats))):
@@ -138,6 +138,7 @@ def draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page)
     ground.draw_land(under_field=bool(fields), hatched=bool(fields) and not is_cut)
     under = [layer.draw(canvas, view, page.dpi) for layer in below]
     ground.draw_boundaries(under_lines=any(layer.level == 3 for layer in upper), over_colour=bool(below and not above))
+    canvas.leave_ground()
     over = [layer.draw(canvas, view, page.dpi) for layer in upper]
     if page.focus is not None:
         _draw_focus(canvas, view, page.focus)
@@ -147,7 +148,7 @@ def draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page)
         if isinstance(layer, Features):
             layer.draw_labels(canvas, view)
     ground.draw_names()
-    canvas.rectangle((0, 0, canvas.width, canvas.height), stroke=palettes.MUTED, linewidth=0.6, clip_on=False)
+    canvas.rectangle((0, 0, canvas.width, canvas.height), stroke=palettes.MUTED, linewidth=1.2)
 
     assets = [key for layer, key in zip(upper, over, strict=True) if not layer.is_evidence][::-1]
     evidence = [key for layer, key in zip(upper, over, strict=True) if layer.is_evidence][::-1]

@@ -20,7 +20,7 @@ from icegis.maps import basemap, qgis_about, qgis_base_map, qgis_layout, styles
 from icegis.maps.legends import extremes
 from icegis.maps.symbols import kinds_in
 from icegis.maps.view import View
-from icegis.schema import Declared
+from icegis.schema import BANDS, Declared
 from icegis.spatial.grid import LONLAT
 
 #: An equal-area projection of the lower 48 states that every GIS knows.
@@ -130,7 +130,7 @@ def _map_layer(identifier: str, layer: ProjectLayer, folder: Path, declared: Dec
         kind, provider, datasource = "raster", "gdal", relative
         crs, qml = (
             pyproj.CRS.from_user_input(raster.rio.crs),
-            styles.raster_qml(ranges, declared(record.get("tool", ""), "bands"), record),
+            styles.raster_qml(ranges, declared(record.get("tool", ""), BANDS), record),
         )
     else:
         frame = vectors.read_layer(layer.source, allow_empty=True)

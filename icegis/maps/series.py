@@ -25,7 +25,7 @@ from icegis.maps import captions
 from icegis.maps.atlas import AtlasPlace
 from icegis.maps.figures import figure_bytes, pdf_bytes, text_width_in
 from icegis.maps.findings import Subject, Told
-from icegis.maps.layers import Geometries, MapLayer, main_extent
+from icegis.maps.layers import Features, Geometries, MapLayer, main_extent
 from icegis.maps.locator import surroundings
 from icegis.maps.page import Page, draw_page
 from icegis.maps.view import View
@@ -75,8 +75,8 @@ class Pages:
             is_area, told = not self.subject.has_assets, self.subject.tell(rows=place.rows)
         if not is_area:
             extent = surroundings(shapes, _AROUND_A_SITE_DEG)
-            ((town, county),) = whereabouts(shapes)
-            about = f"In or near {town} ({county.rpartition(', ')[0]}). {about}" if town else about
+            (where,) = whereabouts(shapes)
+            about = f"{where}. {about}" if where else about
         if place.rows is not None:
             told = replace(
                 told, callouts=told.callouts + self.subject.asides(surroundings(extent, _AROUND_A_SITE_DEG), place.rows)
@@ -100,7 +100,7 @@ def read_focus(area: Any, input_crs: Any) -> tuple[str, Geometries]:
 
 def check_something_shows(layers: Sequence[MapLayer], page: Page) -> None:
     """Refuse a map that would be blank."""
-    data = np.concatenate([layer.extent() for layer in layers])
+    data = np.concatenate([layer.geometries if isinstance(layer, Features) else layer.extent() for layer in layers])
     if not len(data):
         raise InputError("There is nothing to map: no feature has a location. Use `icegis report` for the findings.")
     extent = main_extent(layers) if page.extent is None else page.extent

@@ -59,7 +59,7 @@ def class_symbol(kind: Kind, entry: LegendClass, features: int = 0) -> Symbol:
 
 def unknown_symbol(kind: Kind, features: int = 0) -> Symbol:
     """For features with no value, of which there are `features`."""
-    size_mm = {"fill": 0.1, "line": 0.25, "marker": 2.0 * _boldness(kind, features)}[kind]
+    size_mm = {"fill": 0.1, "line": 0.3 * _boldness(kind, features), "marker": 2.0 * _boldness(kind, features)}[kind]
     return Symbol(kind, palettes.UNKNOWN, size_mm, unknown=True)
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from geopandas import GeoDataFrame
 from numpy.typing import NDArray
+from pandas import DataFrame
 
 from icegis import palettes, scales, units, wording
 from icegis.io.files.results import Output
@@ -27,12 +28,12 @@ _BURIED, _SOME_ICE = "#b49fc0", "#3f7fbf"
 def has_range(result: Output, name: str) -> bool:
     """Whether a layer of an exposure result says what is possibly exposed to ice."""
     is_ours = result.tool == "exposure" and name in ("assets", "segments")
-    return is_ours and "certainty" in result.table(name).own(result.frame(name).columns)
+    return is_ours and {"certainty", "verdict"} <= set(result.table(name).own(result.frame(name).columns))
 
 
-def exposure_classes(result: Output, name: str) -> tuple[Legend, NDArray[np.intp]]:
+def exposure_classes(result: Output, name: str, frame: DataFrame) -> tuple[Legend, NDArray[np.intp]]:
     """Assets by their estimated ice where that is over the threshold, and otherwise by whether it could be."""
-    frame, threshold_in = result.frame(name), result.record["parameters"]["threshold_in"]
+    threshold_in = result.record["parameters"]["threshold_in"]
     metric = units.to_metric(frame)
     threshold_mm, ice_mm = threshold_in * units.MM_PER_INCH, numeric(metric["ice_max_mm"])
     usual = layer_legend(metric, "ice_max_mm", result.result(name, "ice_max_mm"))

@@ -15,9 +15,9 @@ from icegis.schema import Column, Result, Table
 
 
 class Priced(Table):
-    crews = Result("Worked out unless given.")
-    ratio = Result("Benefit over cost.")
-    repair_h = Result("Hours.")
+    crews = Result("Crews", "Worked out unless given.")
+    ratio = Result("Ratio", "Benefit over cost.")
+    repair_h = Result("Repair time", "Hours.")
 
 
 class Lines(Table):

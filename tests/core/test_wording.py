@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from icegis import wording
+from icegis import scales, wording
 
 
 @pytest.mark.parametrize(
@@ -47,3 +47,10 @@ def test_dates():
 def test_no_other_module_formats_dollars():
     sources = (path for path in Path(wording.__file__).parent.rglob("*.py") if path.name != "wording.py")
     assert [path.name for path in sources if re.search(r"\$\{\w[^}]*:,", path.read_text("utf-8"))] == []
+
+
+@pytest.mark.parametrize(
+    ("inches", "text"), [(0.0999, "0.099 in"), (0.1, "0.10 in"), (0.247, "0.247 in"), (0.197, "0.20 in")]
+)
+def test_ice_is_not_rounded_up_into_the_next_class(inches, text):
+    assert scales.ICE.quantity.text(inches * 25.4) == text

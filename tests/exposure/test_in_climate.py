@@ -72,13 +72,13 @@ def test_a_storms_headline_counts_the_projects_that_it_reached():
     """The sites lie under no ice, 0.25 in, 1.18 in and no data."""
     said = findings(icegis.exposure(sites().assign(cost=[1, 20, 300, 4000]), strips()))
     assert said.startswith(
-        "2 of 4 projects had 0.10 in (2.5 mm) or more of radial ice. Together they cost $320. For 1 it"
+        "2 of 4 projects had 0.10 in (2.5 mm) or more of radial ice. Together they cost $320. The ice is not known at 1"
     )
 
 
 def test_a_cost_that_is_no_amount_is_counted_and_left_out():
     result = icegis.exposure(sites().assign(**{"Estimated Cost": ["$1,000", "TBD", None, "2500"]}))
-    assert "The 2 with a known cost come to $3,500." in findings(result)
+    assert "Of those 4, the 2 with a known cost come to $3,500." in findings(result)
     (caveat,) = (each for each in icegis.read_record(result)["caveats"] if each["code"] == "unread_costs")
     assert "'TBD'" in caveat["advice"]
 

@@ -54,6 +54,14 @@ def words_on(figure):
     return " ".join(text.get_text() for axes in figure.axes for text in axes.texts)
 
 
+def findings_on(figure):
+    return " ".join(text.get_text() for text in figure.axes[0].texts).partition("Findings ")[2]
+
+
+def on_map(figure):
+    return [text.get_text() for text in figure.axes[1].texts]
+
+
 def colours_at(figure, places_in):
     """The colours at places on the map frame, in inches from its lower left corner."""
     canvas = FigureCanvasAgg(figure)

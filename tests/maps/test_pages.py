@@ -17,20 +17,12 @@ from icegis.analysis import workers
 from icegis.io.places.areas import read_area
 from icegis.io.places.nearby import whereabouts
 from icegis.maps.view import View
-from tests.maps.builders import colours_at, proposals, sites, strips, words_on
+from tests.maps.builders import colours_at, findings_on, on_map, proposals, sites, strips, words_on
 
 
 @pytest.fixture(scope="module")
 def projects():
     return icegis.exposure(proposals())
-
-
-def on_map(figure):
-    return [text.get_text() for text in figure.axes[1].texts]
-
-
-def findings(figure):
-    return " ".join(text.get_text() for text in figure.axes[0].texts).partition("Findings ")[2]
 
 
 def view_of(figure, extent, margin=0.05):
@@ -60,18 +52,18 @@ def test_many_projects_are_numbered_and_indexed():
 
 
 def test_a_countys_page_speaks_of_its_own_projects(projects):
-    said = findings(icegis.map(projects, area="Reno County, KS", dpi=50))
+    said = findings_on(icegis.map(projects, area="Reno County, KS", dpi=50))
     burial = projects.set_index("name").loc["Downtown line burial"]
     assert f"about once in {burial['return_period_years']:.0f} years at this project" in said
     assert "It costs $3,100,000." in said
-    assert findings(icegis.map(projects, area="Rice County, KS", dpi=50)).startswith("No project lies in this area.")
+    assert findings_on(icegis.map(projects, area="Rice County, KS", dpi=50)).startswith("No project lies in this area.")
 
 
 def test_a_result_that_was_filtered_is_described_as_it_is(projects):
-    assert "Together they cost $7,350,000." in findings(icegis.map(projects[projects["cost_usd"] > 1e6], dpi=50))
+    assert "Together they cost $7,350,000." in findings_on(icegis.map(projects[projects["cost_usd"] > 1e6], dpi=50))
     risk = icegis.risk(sites(), daily_income=1e6)
     total = risk["expected_loss_usd"][:2].sum()
-    assert f"2 facilities are shown. Their expected loss a year comes to ${total:,.0f}." in findings(
+    assert f"2 facilities are shown. Their expected loss a year comes to ${total:,.0f}." in findings_on(
         icegis.map(risk[:2])
     )
 
@@ -81,14 +73,14 @@ def test_under_a_storm_a_page_has_the_miles_that_the_summary_gives_its_county(co
     route = shapely.LineString([(-99.95, 39.8), (-96.2, 39.85)]).segmentize(0.05)
     result = icegis.exposure([route], strips(), by="county")
     row = result.layers["summary"].set_index("place").loc[county]
-    said = findings(icegis.map(result, area=county.replace(",", " County,"), dpi=50))
+    said = findings_on(icegis.map(result, area=county.replace(",", " County,"), dpi=50))
     whole, exposed = re.match(r"Of ([\d.]+) mi .*? in this area, ([\d.]+|none)", said).groups()
     miles = [float(whole), 0 if exposed == "none" else float(exposed)]
     assert miles == pytest.approx(row[["length_km", "exposed_km"]].to_numpy(float) / 1.609344, rel=0.01)
 
 
 def test_a_footprints_page_gives_the_part_of_the_area_that_it_covers():
-    said = findings(icegis.map(icegis.footprint(strips()), area="-99.5,39.5,-98.5,40.5", dpi=50))
+    said = findings_on(icegis.map(icegis.footprint(strips()), area="-99.5,39.5,-98.5,40.5", dpi=50))
     assert "or 50%, had 0.25 in or more of radial ice" in said
 
 
@@ -131,11 +123,16 @@ def test_what_is_not_one_axes_is_refused(projects):
         icegis.map(projects, ax=Figure().subplots(1, 2))
 
 
-def test_a_place_is_named_after_the_town_that_it_is_in():
+def test_a_place_is_told_by_the_way_from_its_town():
     """The state capitol, Will Rogers airport at the city's edge, a small town, and the Pacific."""
     places = shapely.points([(-97.503, 35.492), (-97.60, 35.393), (-97.058, 36.116), (-150, 30)])
-    towns = [town for town, _ in whereabouts(places)]
-    assert towns == ["Oklahoma City, OK", "Oklahoma City, OK", "Stillwater, OK", ""]
+    # Downtown is at 35.468 N, 97.516 W. A degree is 69 mi to the north and 56 mi to the east.
+    assert whereabouts(places) == [
+        "2 mi northeast of Oklahoma City, OK",
+        "7 mi southwest of Oklahoma City, OK",
+        "Stillwater, OK",
+        "",
+    ]
 
 
 def pages_of(path):
@@ -177,3 +174,37 @@ def test_a_script_with_no_guard_draws_on_all_cores_what_one_core_draws(tmp_path,
     exec(call.format(str(tmp_path / "b.pdf")))
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
     assert [page.split()[0] for page in pages_of(tmp_path / "a.pdf")][-3:] == ["Sussex", "Union", "Warren"]
+
+
+def test_a_polygon_that_is_struck_outside_an_area_is_not_counted_as_struck_in_it():
+    shapes = [shapely.box(-99.4, 40.1, -98.6, 40.3), shapely.Point(-99.5, 40.4)]
+    result = icegis.exposure(gpd.GeoDataFrame({"name": ["Woods", "Well"]}, geometry=shapes, crs=4326), strips())
+    assert result["exposed"].tolist() == [1, 0]
+    told = findings_on(icegis.map(result, area="-99.9,40,-99.1,40.5", dpi=50))
+    assert told.startswith("No part of Well had")
+    assert "Woods lies only partly in this area. Counting what lies outside too, part of this asset had" in told
+
+
+def test_an_area_whose_assets_are_all_unknown_has_a_map_that_says_so():
+    result = icegis.exposure(sites(), strips())
+    beyond = result[result["exposed"].isna()].geometry.iloc[0]
+    area = ",".join(map(str, beyond.buffer(0.05).bounds))
+    assert findings_on(icegis.map(result, area=area, dpi=50)).startswith("The ice on this site is not known")
+
+
+def test_each_of_a_projects_scattered_sites_is_labelled():
+    towers = shapely.MultiPoint([(-99, 38), (-98, 38.5), (-97, 39)])
+    result = icegis.exposure(gpd.GeoDataFrame({"name": ["Towers"]}, geometry=[towers], crs=4326))
+    assert on_map(icegis.map(result, dpi=50)).count("Towers") == 3
+
+
+def test_the_resilience_map_tells_lines_apart_and_labels_those_that_it_names():
+    result = icegis.resilience("ieee30", scenarios=300)
+    figure = icegis.map(result, dpi=50)
+    weakest, best = (
+        result["corridor"][row] for row in (result["p_fail_per_year"].idxmax(), result["hardening_rank"].idxmin())
+    )
+    assert f"Corridor {weakest} fails" in findings_on(figure)
+    assert f"hardening corridor {best} " in findings_on(figure)
+    assert {weakest, best} <= set(on_map(figure))
+    assert len(re.findall(r"\d – [\d.]+%", words_on(figure).partition("For each corridor")[2])) >= 3

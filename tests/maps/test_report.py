@@ -60,7 +60,7 @@ def test_the_most_exposed_assets_are_ranked_in_inches_and_miles(page):
     # 30 mm is 1.18 in, and a degree of latitude at 40° N is 111.03 km, or 69.0 mi.
     assert row_of(page, "East") == {
         "Name": "East",
-        "In or near": "Belleville, KS",
+        "Where": "14 mi northeast of Belleville, KS",
         "Owner": "B",
         "Length": "69 mi",
         "Length exposed": "69 mi",
@@ -187,7 +187,7 @@ def test_a_real_browser_prints_it_with_the_names_as_text(folder, tmp_path):
     assert f"1 of {len(pages)}" in pages[0]
     assert len(pages) <= 7
     assert "Inputs and settings" in printed.stdout
-    assert printed.stdout.count("<script>alert(1)</script>") >= 2
+    assert "".join(printed.stdout.split()).count("<script>alert(1)") >= 2
 
 
 def test_every_project_is_tabled_with_its_town_cost_and_range(tmp_path):
@@ -196,7 +196,7 @@ def test_every_project_is_tabled_with_its_town_cost_and_range(tmp_path):
     row = result.set_index("name").loc["Water tower generator"]
     assert row_of(page, "Water tower generator") == {
         "Name": "Water tower generator",
-        "In or near": "Hays, KS",
+        "Where": "Hays, KS",
         "Cost": "$420,000",
         "Damaging ice storm": f"Once in {row['return_period_years']:.0f} years",
         "90% range": f"Once in {row['return_period_low_years']:.1f} to {row['return_period_high_years']:.0f} years",

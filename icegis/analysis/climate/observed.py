@@ -18,6 +18,8 @@ from icegis.spatial.lookup import NOWHERE, bilinear, pick
 
 MEASURED_WEIGHT = 0.5
 """A place is `measured` from this nearness to the stations: within about 150 km of one."""
+SOUTH_OF_STATIONS = 38.0
+"""The latitude below which a place counts as southern."""
 WIND_REACH_MS = 2.0
 """A user's winter wind may differ from the built-in one by this much before the fitted slope is a guess."""
 
@@ -34,6 +36,7 @@ class ObservedClimate(Climate):
         self._surfaces = surfaces.built_in()
         self._far_wind = 0
         self._carried = np.zeros(len(self._states), bool)
+        self._is_southern = False
         self.lookups["ice"] = states.lookup
         self._regions = None
         if options.regions is not None:
@@ -73,7 +76,9 @@ class ObservedClimate(Climate):
 
     def _note_use(self, places: Places, local: LocalClimate, counts: Indices) -> None:
         super()._note_use(places, local, counts)
-        self._carried[places.rows["ice"][(counts > 0) & (local.basis == CARRIED_OVER)]] = True
+        is_carried = (counts > 0) & (local.basis == CARRIED_OVER)
+        self._carried[places.rows["ice"][is_carried]] = True
+        self._is_southern |= bool((places.lat[is_carried] < SOUTH_OF_STATIONS).any())
         if self._regions:
             row = places.rows["regions"]
             self._regions_used[row[(counts > 0) & (row != NOWHERE) & np.isnan(places.given("mean_mm"))]] = True
@@ -98,10 +103,12 @@ class ObservedClimate(Climate):
             journal.assume(
                 "climate_carried_over",
                 "Ice thickness is modelled from the rain and wind at airports in the Midwest and Northeast, and is "
-                f"carried over from them {self._share(CARRIED_OVER, noun)}. Southern storms are probably heavier. "
-                "Quote the range with the estimate.",
+                f"carried over from them {self._share(CARRIED_OVER, noun)}. "
+                f"{'Southern storms are probably heavier. ' * self._is_southern}Quote the range with the estimate.",
                 advice="For a local climate, run `icegis climatology` on weather records and give it as --climate.",
-                severity="caution",
+                severity="caution"
+                if self._is_southern or self._bases[CARRIED_OVER] >= self._bases[MEASURED]
+                else "detail",
                 states=self._states["state"][self._carried],
             )
         if self._regions and self._regions_used.any():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,9 @@ SHAPES = {1: ("length_km", "km", "line"), 2: ("area_km2", "km2", "area"), 0: ("s
 
 _PARTS = ("exposed", "unknown", "certainly_exposed", "possibly_exposed")
 _PEAKS = ["ice_max_mm", "ice_high_mm", "spia_max", "certainty"]
-_MAY_BE_OUTSIDE = "thickest ice may be outside"
+_COUNTS_OUTSIDE, _ONLY_CLASS = "its figures take in ground outside the area", "only its class of ice is sure"
 _STORM = "A damaging ice storm"
+_MAYBE = "Within the estimate's range,"
 _ICE = scales.RETURN_LEVEL.quantity
 
 
@@ -33,25 +34,28 @@ def noun_for(rows: pd.DataFrame) -> str:
     return nouns[0] if len(nouns) == 1 else ASSET
 
 
-def account(excerpt: Excerpt) -> Account:
-    """The title and the findings for some of the assets."""
+def account(excerpt: Excerpt) -> Account | None:
+    """The title and the findings for some of the assets; None if the fields that they rest on have been dropped."""
     rows, facts = excerpt.rows, excerpt.record.get("facts", {})
     noun = facts.get("noun") or noun_for(rows)
     if "t3plus" in rows and not {"ice_max_mm", "spia_max"} & set(rows):
         names = excerpt.names.mask(excerpt.names.str.isdigit(), f"{noun} " + excerpt.names)
         findings = _InClimate(rows, names, noun, excerpt.area is not None).findings()
-        return Account(f"How often damaging ice storms strike the {noun}s", noun, findings)
+        return Account(f"How often damaging ice storms strike the {noun}s", findings)
+    if "exposed" not in rows:
+        return None
     parameters = excerpt.record.get("parameters", {})
     threshold_mm = parameters.get("threshold_in", 0) * units.MM_PER_INCH
     rows = rows if excerpt.area is None else _inside(rows, excerpt)
     storm = _UnderStorm(
         rows,
+        excerpt.names,
         noun,
         facts.get("condition") or _condition(rows, parameters),
         threshold_mm,
         excerpt.area is not None,
     )
-    return Account(f"{noun.capitalize()}s exposed to ice", noun, storm.findings())
+    return Account(f"{noun.capitalize()}s exposed to ice", storm.findings(), storm.figure)
 
 
 def of_footprint(excerpt: Excerpt) -> list[str]:
@@ -94,15 +98,19 @@ def share(part: float, whole: float) -> str:
     return f", or {shown}%,"
 
 
-def _cost(rows: pd.DataFrame) -> str:
-    """A sentence on what the rows cost, after a space; or nothing."""
+def _cost(rows: pd.DataFrame, which: str = "those") -> str:
+    """A sentence on what the rows cost, after a space; or nothing. They are `those` just counted, or `all`."""
     costs = rows["counted_cost_usd"].dropna() if "counted_cost_usd" in rows else ()
     if not len(costs):
         return ""
     total = wording.dollars(np.sum(costs))
     if len(costs) < len(rows):
-        return f" The {len(costs):,} with a known cost come{'s' * (len(costs) == 1)} to {total}."
-    return f" It costs {total}." if len(rows) == 1 else f" Together they cost {total}."
+        return (
+            f" Of {which} {len(rows):,}, the {len(costs):,} with a known cost come{'s' * (len(costs) == 1)} to {total}."
+        )
+    if len(rows) == 1:
+        return f" It costs {total}."
+    return f" Together they cost {total}." if which == "those" else f" All {len(rows):,} cost {total}."
 
 
 @dataclass(frozen=True)
@@ -138,7 +146,7 @@ class _InClimate:
     def _how_often(self, known: pd.DataFrame) -> str:
         """The mean is that of the summary: by length for lines, by area for polygons, and else each asset once."""
         sizes = [(whole, unit) for whole, unit, _ in SHAPES.values() if whole in known and known[whole].any()]
-        weights = known[sizes[0][0]] - known[f"unknown_{sizes[0][1]}"] if len(sizes) == 1 else None
+        weights = known[sizes[0][0]] - known.get(f"unknown_{sizes[0][1]}", 0) if len(sizes) == 1 else None
         rate, low, high = (
             np.average(known[name], weights=weights) if name in known else np.nan
             for name in ("t3plus", "t3plus_low", "t3plus_high")
@@ -154,7 +162,7 @@ class _InClimate:
         if weights is not None and sizes[0][0] != "sites":
             whole = " over their whole extent" * self.is_in_area
             where = f"at any one place on {these}, on average{whole}"
-        cost = _cost(self.rows).replace("Together they", "Together they" if count == total else f"All {total:,}")
+        cost = _cost(self.rows, "those" if count == total else "all")
         return f"{_STORM} {often} {where}{doubt}.{cost}"
 
     def _extremes(self, known: pd.DataFrame) -> str:
@@ -188,24 +196,21 @@ def _condition(rows: pd.DataFrame, parameters: Mapping[str, Any]) -> str:
 
 
 def _inside(rows: pd.DataFrame, excerpt: Excerpt) -> pd.DataFrame:
-    """The rows with each line's figures for its part in the area. What cannot be told for a part is left out.
+    """The rows with each line's figures for its part in the area.
 
-    That is the area of a polygon, the length of a line that has no segments, and the thickest ice on either. On a
-    segment that leaves the area only the class of the ice is sure.
+    Any other shape that crosses the area's edge keeps those of its whole, and is marked. On a segment that leaves the
+    area only the class of the ice is sure.
     """
-    is_cut = pd.Series(~shapely.covers(excerpt.area, rows.geometry.to_crs(LONLAT).to_numpy()), rows.index)
-    rows, segments, may_be_outside = rows.copy(), excerpt.layer("segments"), is_cut.copy()
-    if segments is not None and is_cut.any():
-        segments = segments[(segments["asset_row"] - 1).isin(rows.index[is_cut])]
+    is_whole = pd.Series(~shapely.covers(excerpt.area, rows.geometry.to_crs(LONLAT).to_numpy()), rows.index)
+    rows, segments, only_class = rows.copy(), excerpt.layer("segments"), pd.Series(False, rows.index)
+    if segments is not None and is_whole.any():
+        segments = segments[(segments["asset_row"] - 1).isin(rows.index[is_whole])]
         km = geodesy.length_km(shapely.intersection(segments.geometry.to_crs(LONLAT).to_numpy(), excerpt.area))
         parts = _by_line(segments[km > 0], km[km > 0])
         for name in parts.columns.intersection(rows.columns):
             rows[name] = parts[name].reindex(rows.index).where(rows.index.isin(parts.index), rows[name])
-        is_cut[parts.index], may_be_outside[parts.index] = False, parts["is_cut"]
-    unsure = [whole for whole in ("area_km2", "length_km") if whole in rows and rows[whole][is_cut].any()]
-    if "ice_max_mm" in rows and (rows["ice_max_mm"] > 0).any():
-        unsure += ["ice_class"] * bool(is_cut[rows["ice_max_mm"].idxmax()])
-    return rows.drop(columns=unsure, errors="ignore").assign(**{_MAY_BE_OUTSIDE: may_be_outside})
+        is_whole[parts.index], only_class[parts.index] = False, parts["is_cut"]
+    return rows.assign(**{_COUNTS_OUTSIDE: is_whole, _ONLY_CLASS: only_class})
 
 
 def _by_line(segments: pd.DataFrame, km: Floats) -> pd.DataFrame:
@@ -227,43 +232,110 @@ class _UnderStorm:
     """Assets under one or more storms."""
 
     rows: pd.DataFrame
+    names: pd.Series
     noun: str
     condition: str
     threshold_mm: float
     is_in_area: bool
 
     def findings(self) -> list[str]:
-        sizes = [self._size(dimension) for dimension in SHAPES]
+        crossing = self._crossing()
+        inside = replace(self, rows=self.rows[~crossing])
+        if inside.rows.empty:
+            return [self._of_crossing(crossing)]
+        sizes = [inside._size(dimension) for dimension in SHAPES]
         if self.noun in (PROJECT, ASSET) or not any(sizes) or (len(self.rows) == 1 and self.noun == "site"):
-            found = [self._count(), self._peak(), *sizes[:2]]
+            found = [inside._count(is_rest=crossing.any()), inside._peak(), " ".join(filter(None, sizes[:2]))]
         else:
-            found = [*sizes, self._peak()]
-        return list(filter(None, found))
+            found = [*sizes, inside._peak()]
+        found = list(filter(None, found))
+        return list(filter(None, [*found[:2], self._of_crossing(crossing), *found[2:]]))
 
-    def _count(self) -> str:
-        exposed = self.rows["exposed"].astype(float)
-        struck, unknown = self.rows[exposed == 1], int(exposed.isna().sum())
-        if len(self.rows) == 1:
+    def figure(self, row: int) -> str:
+        """One asset's worst, in a few words."""
+        asset = self.rows.loc[row]
+        unknown = sum(asset.get(f"unknown_{unit}", 0) or 0 for _, unit, _ in SHAPES.values())
+        if asset.get("buried_km", 0) > 0:
+            return "buried"
+        if pd.notna(asset.get("ice_max_mm")):
+            is_class = asset.get(_ONLY_CLASS) or "ice_upper_mm" in asset
+            words = str(asset.get("ice_class", "")) if is_class else self._ice.text(asset["ice_max_mm"])
+        elif pd.notna(asset.get("spia_max")):
+            words = f"level {asset['spia_max']:.0f}"
+        elif pd.notna(asset["exposed"]):
+            words = "struck" if asset["exposed"] else "not struck"
+        else:
+            return wording.UNKNOWN
+        return (
+            words
+            + ", partly unknown" * bool(unknown > 0)
+            + ", counting its part outside" * bool(asset.get(_COUNTS_OUTSIDE))
+        )
+
+    @property
+    def _ice(self) -> wording.Quantity:
+        return replace(scales.ICE.quantity, marks=(*scales.ICE.edges, self.threshold_mm))
+
+    def _crossing(self) -> pd.Series:
+        return self.rows.get(_COUNTS_OUTSIDE, pd.Series(False, self.rows.index))
+
+    def _of_crossing(self, crossing: pd.Series) -> str:
+        """Which side of the area's edge their ice lay on is not in the result, so they are told apart."""
+        if not crossing.any():
+            return ""
+        rows, count = self.rows[crossing], int(crossing.sum())
+        who = self.names[rows.index[0]] if count == 1 else wording.count(count, self.noun)
+        whole = replace(self, rows=rows)._count(where="Counting what lies outside too, ")
+        return f"{who} lie{'s' * (count == 1)} only partly in this area. {whole}"
+
+    def _count(self, *, is_rest: bool = False, where: str = "") -> str:
+        rows, noun = self.rows, self.noun
+        exposed = rows["exposed"].astype(float)
+        struck, unknown = rows[exposed == 1], int(exposed.isna().sum())
+        maybe = int((rows["certainty"] == 1).sum()) if "certainty" in rows else 0
+        unknown -= int((exposed.isna() & (rows["certainty"] == 1)).sum()) if maybe else 0
+        lead = where + "by the best estimate, " * ("certainty" in rows and unknown < len(rows))
+        if len(rows) == 1:
+            this = self.names[rows.index[0]] if is_rest else f"this {noun}"
             if unknown:
-                return f"The ice on this {self.noun} is not known, which does not mean none.{_cost(self.rows)}"
-            subject = f"This {self.noun}" if len(struck) else f"No part of this {self.noun}"
-            maybe = " At the high end of the estimate's range, it did." * bool(self._maybe())
-            return f"{subject} {self.condition}.{maybe}{_cost(self.rows)}"
-        count = f"{len(struck):,}" if len(struck) else "None"
-        text = f"{count} of {wording.count(len(self.rows), self.noun)} {self.condition}.{_cost(struck)}"
-        if more := self._maybe():
-            text += f" At the high end of the estimate's range, {more:,} more did."
-        return text + f" For {unknown:,} it is not known." * bool(unknown)
+                told = f"the ice on {this} is not known{self._in_part()}, which does not mean none."
+            else:
+                told = f"{self._struck_part(this) if len(struck) else self._spared_part(this)} {self.condition}."
+            return wording.capital(lead + told) + f" {_MAYBE} it may have." * maybe + _cost(rows)
+        these = wording.count(len(rows), noun) + " within this area" * bool(is_rest)
+        if unknown == len(rows):
+            return wording.capital(f"{lead}the ice is not known at {these}{self._in_part()}, which does not mean none.")
+        if len(struck):
+            told = f"{len(struck):,} of {these} {self.condition}."
+        else:
+            known = f"the {wording.count(len(rows) - unknown, noun)} with an estimate" if unknown else these
+            told = f"none of {known} {self.condition}."
+        text = wording.capital(lead + told) + _cost(struck)
+        text += f" {_MAYBE} {maybe:,}{' more' * bool(len(struck))} may have." * bool(maybe)
+        return text + f" The ice is not known at {unknown:,}{' more' * (not len(struck))}{self._in_part()}." * bool(
+            unknown
+        )
 
-    def _maybe(self) -> int:
-        """How many are exposed only at the high end of the range."""
-        return int((self.rows["certainty"] == 1).sum()) if "certainty" in self.rows else 0
+    def _struck_part(self, this: str) -> str:
+        asset = self.rows.iloc[0]
+        is_partly = any(
+            asset.get(f"exposed_{unit}", 0) < 0.999 * asset.get(whole, 0) for whole, unit, _ in SHAPES.values()
+        )
+        return f"part of {this}" if is_partly else this
+
+    def _spared_part(self, this: str) -> str:
+        return f"no {'known ' * bool(self.rows['exposed'].isna().any())}part of {this}"
+
+    def _in_part(self) -> str:
+        """An asset is cleared only if all of it is known."""
+        unknown = self.rows[self.rows["exposed"].isna()].filter(["ice_max_mm", "spia_max"])
+        return ", or only in part" * bool(unknown.notna().any(axis=None))
 
     def _size(self, dimension: int) -> str:
         whole, unit, _ = SHAPES[dimension]
-        if whole not in self.rows:
-            return ""
         parts = {name: self.rows[f"{name}_{unit}"].sum() for name in _PARTS if f"{name}_{unit}" in self.rows}
+        if whole not in self.rows or not {"exposed", "unknown"} <= set(parts):
+            return ""
         if (known := self.rows[whole].sum() - parts["unknown"]) <= 1e-9:
             return ""
 
@@ -271,10 +343,13 @@ class _UnderStorm:
             part = parts[name]
             return size(dimension, part, metric=name == "exposed") + share(part, known) * percent if part else "none"
 
-        if "possibly_exposed" not in parts:
+        if not {"certainly_exposed", "possibly_exposed"} <= set(parts):
             verdict = f"{amount('exposed')} {self.condition}."
         elif not parts["possibly_exposed"]:
             verdict = f"none {self.condition}, even at the high end of the estimate's range."
+        elif self.noun in (PROJECT, ASSET):
+            low, high = (amount(f"{word}_exposed", percent=False) for word in ("certainly", "possibly"))
+            verdict = f"the best estimate is that {amount('exposed')} had that much (range: {low} to {high})."
         else:
             verdict = (
                 f"{amount('certainly_exposed')} certainly {self.condition}, and {amount('possibly_exposed')} possibly "
@@ -288,22 +363,15 @@ class _UnderStorm:
         rows, which = self.rows, f"any {self.noun}" if len(self.rows) > 1 else "it"
         if "ice_max_mm" not in rows or not (thickest := rows["ice_max_mm"].max()) > 0:
             return ""
-        which += " in this area" * self.is_in_area
+        which += " within this area" * self.is_in_area
         worst = rows.loc[rows["ice_max_mm"].idxmax()]
-        if "ice_upper_mm" in rows or worst.get(_MAY_BE_OUTSIDE):
+        if "ice_upper_mm" in rows or worst.get(_ONLY_CLASS):
             if "ice_class" not in rows:
                 return ""
             what = (
                 f"worst footprint that reaches {which}" if "ice_upper_mm" in rows else f"thickest radial ice on {which}"
             )
             return f"The {what} is in the class: {worst['ice_class']}."
-        high = f", and possibly {self._ice(rows['ice_high_mm'].max())}" if "ice_high_mm" in rows else ""
-        return (
-            f"The thickest radial ice on {which} is {'about ' * bool(high)}{wording.ice_in_both_units(thickest)}{high}."
-        )
-
-    def _ice(self, ice_mm: float) -> str:
-        """A thickness that is not rounded up to the threshold."""
-        text = wording.ICE.text(ice_mm)
-        is_rounded_up = ice_mm < self.threshold_mm and text == wording.ICE.text(self.threshold_mm)
-        return f"just under {text}" if is_rounded_up else text
+        high = f", and possibly {self._ice.text(rows['ice_high_mm'].max())}" if "ice_high_mm" in rows else ""
+        amount = wording.ice_in_both_units(thickest, self._ice)
+        return f"The thickest radial ice on {which} is {'about ' * bool(high)}{amount}{high}."

@@ -13,6 +13,7 @@ from icegis.io import catalog
 from icegis.io.climate.options import OBSERVED, PAPER, HazardOptions
 from icegis.io.files.results import Output
 from icegis.io.formats import vectors
+from icegis.schema import BANDS
 from icegis.spatial.geodesy import KM_PER_DEGREE, LONLAT, Geometries
 from icegis.version import __version__
 
@@ -52,4 +53,4 @@ def backdrop(result: Output, also: Geometries | None = None) -> Output | None:
             conclude=lambda spreads: None,
         ).load()
     record = {"tool": "spia", "parameters": {"climate": climate}, "caveats": [], "facts": {"outline": land.wkt}}
-    return replace(Output("the ice climate", record, {"bands": raster}), declared=result.declared, is_backdrop=True)
+    return replace(Output("the ice climate", record, {BANDS: raster}), declared=result.declared, is_backdrop=True)

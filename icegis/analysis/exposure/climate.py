@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 from affine import Affine
 
+from icegis import journal
 from icegis.analysis.climate.local import LIKELIHOOD_FIELDS, RANGE_FIELDS, RETURN_FIELDS
 from icegis.analysis.climate.sites import load_climate
 from icegis.analysis.exposure.pieces import Assets
@@ -38,6 +39,12 @@ def climate_hazard(climate: Any, assets: Assets, noun: str) -> Hazard:
     pieces = assets.pieces(replace(located, values=dict.fromkeys(("t3plus", "t3plus_low", "lon", "lat"))))
     spots = pd.DataFrame(pieces.values, pieces.row).sort_values("t3plus").groupby(level=0).head(1)
     model.at(model.places(spots["lon"].to_numpy(), spots["lat"].to_numpy()))
+    journal.assume(
+        "modelled_frequency",
+        "A damaging ice storm is one that cuts power for a day or more (SPIA level 3 or worse). How often it comes is "
+        f"modelled from the region's climate. It was not measured at the {noun}s, and local terrain is left out.",
+        severity="caution",
+    )
     model.declare(f"{noun}s")
     if spots["t3plus_low"].isna().all():
         field = replace(field, values=dict.fromkeys((*LIKELIHOOD_FIELDS, *RETURN_FIELDS)))

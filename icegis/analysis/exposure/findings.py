@@ -27,7 +27,8 @@ def state_totals(study: Study, fields: pd.DataFrame, noun: str) -> None:
     for name, value in facts.items():
         journal.fact(name, value)
     record = {"facts": facts, "parameters": {"threshold_in": study.rules.threshold / MM_PER_INCH}}
-    for text in account.account(Excerpt(fields, row_names(study.frame, named_by), record)).findings:
+    told = account.account(Excerpt(fields, row_names(study.frame, named_by), record))
+    for text in told.findings if told else ():
         journal.finding(text)
 
     total = study.total.iloc[0]
@@ -43,22 +44,22 @@ def state_totals(study: Study, fields: pd.DataFrame, noun: str) -> None:
     if study.hazard.has_range and study.rules.kind == "ice":
         journal.assume(
             "ice_range",
-            '"Certainly" and "possibly" are the low and high ends of the 90% range of the ice at each place. Their '
-            "totals put every place at that end at once, so the true total is very likely between them.",
+            'The estimate\'s range, from "certainly" to "possibly", is the 90% range of the ice at each place. '
+            "Its totals put every place at one end at once, so the true total is very likely between them.",
             severity="caution" if total["possibly_exposed_assets"] else "detail",
         )
     if "nearest_report_km" in fields:
-        _state_reports_beside(study, fields)
+        _state_reports_beside(study, fields, noun)
 
 
-def _state_reports_beside(study: Study, fields: pd.DataFrame) -> None:
+def _state_reports_beside(study: Study, fields: pd.DataFrame, noun: str) -> None:
     over = hazard_classes.reaches(fields["nearest_report_ice_mm"], study.rules.threshold)
     beside = fields[over & (fields["nearest_report_km"] <= _BESIDE_KM) & ~study.buried]
     if len(beside) and study.rules.kind == "ice":
         worst = beside.nlargest(1, "nearest_report_ice_mm").iloc[0]
         where = f", at {worst['nearest_report']}" if worst["nearest_report"] else ""
         journal.finding(
-            f"For {wording.count(len(beside), 'asset')} the nearest report is within "
+            f"For {wording.count(len(beside), noun)} the nearest report is within "
             f"{wording.LENGTH.text(_BESIDE_KM)} and reaches the threshold. The thickest of those reports is "
             f"{wording.ice_in_both_units(worst['nearest_report_ice_mm'])}{where}."
         )

@@ -85,7 +85,7 @@ class _HazardValues(Table):
 
 
 class _Sizes(Table):
-    length_km = Result("Length", "Length of line.")
+    length_km = Result("Length", "Length of line.", part_of="length_km")
     area_km2 = Result("Area", "Area of polygons.")
     sites = Result("Sites", "Number of points.")
     exposed_km = Result(
@@ -93,8 +93,9 @@ class _Sizes(Table):
         "At or over the threshold, by the best estimate.",
         heading="Length exposed",
         adds_up=True,
+        part_of="length_km",
     )
-    exposed_km2 = Result("Area exposed", "The same for polygons.", adds_up=True)
+    exposed_km2 = Result("Area exposed", "The same for polygons.", adds_up=True, part_of="area_km2")
     exposed_sites = Result("Sites exposed", "The same for points.", adds_up=True)
     unknown_km = Result("Length unknown", "Length that the hazard does not cover.")
     unknown_km2 = Result("Area unknown", "The same for polygons.")
@@ -118,7 +119,7 @@ class _Sizes(Table):
 
 
 class _Verdict(Table):
-    drawn_by = ("certainty", *_STORM, "t3plus", "exposed")
+    drawn_by = ("certainty", *_STORM, "t3plus", "return_period_years", "exposed")
 
     exposed = Result(
         "Exposure",
@@ -155,7 +156,7 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
         Ranking(
             "Most exposed assets",
             (*_STORM, *_EXPOSED),
-            ("counted_cost_usd", *_OF_LINES, "exposed_km", "exposed_km2", *_STORM, "worst_storm"),
+            ("counted_cost_usd", "verdict", *_STORM, *_OF_LINES, "exposed_km", "exposed_km2", "worst_storm"),
             any_of=_EXPOSED,
             is_placed=True,
         ),
@@ -185,7 +186,7 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
         return without_verdicts(rows.drop(columns=list(earlier), errors="ignore"))
 
     @classmethod
-    def account_of(cls, excerpt: Excerpt) -> Account:
+    def account_of(cls, excerpt: Excerpt) -> Account | None:
         """How often, or how badly, these assets are struck."""
         from icegis.analysis.exposure.account import account
 
@@ -269,7 +270,7 @@ class FootprintClasses(_Storm):
         """How much of an area the storm covered."""
         from icegis.analysis.exposure.account import of_footprint
 
-        return None if excerpt.area is None else Account(cls.headline, "storm", of_footprint(excerpt))
+        return None if excerpt.area is None else Account(cls.headline, of_footprint(excerpt))
 
 
 class FootprintRange(Table):

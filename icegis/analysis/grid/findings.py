@@ -11,7 +11,7 @@ from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
 from icegis.analysis.grid.model_spread import basis, state_spread
 from icegis.units import KM_PER_MILE
-from icegis.wording import LENGTH, PERCENT, capital, count, dollars, how_often, number
+from icegis.wording import LENGTH, PERCENT, capital, count, dollars, how_often, how_often_between, number
 
 FEW_OUTAGES = 30
 """With fewer storms that shed load, the normal interval is not to be trusted."""
@@ -44,8 +44,9 @@ def report(layers: Mapping[str, pd.DataFrame], lines: Corridors, bus_names: np.n
 
 def _often(chances: list[float], per_year: float | None) -> str:
     """Words for a chance in one storm, or for a range of them."""
-    words = dict.fromkeys(how_often(chance * per_year) if per_year else PERCENT.text(chance) for chance in chances)
-    return " to ".join(words) if per_year else f"in {' to '.join(words)} of storms"
+    if per_year:
+        return how_often_between(min(chances) * per_year, max(chances) * per_year)
+    return f"in {PERCENT.between(min(chances), max(chances))} of storms"
 
 
 def _report_buses(buses: pd.DataFrame, names: np.ndarray, per_year: float | None) -> None:

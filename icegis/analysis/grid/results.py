@@ -152,7 +152,14 @@ class NetworkCorridors(_YearlyLines):
         Ranking(
             "Corridors most likely to fail",
             ("p_fail_per_year",),
-            ("length_km", "p_fail_per_year", "saved_mwh_per_year", "saved_usd_per_year", "hardening_rank"),
+            (
+                "length_km",
+                "p_fail_per_year",
+                "saved_mwh_per_year",
+                "saved_usd_per_year",
+                "hardening_rank",
+                "hardening_rank_per_mile",
+            ),
         ),
         Ranking(
             "Corridors most likely to fail",
@@ -164,7 +171,9 @@ class NetworkCorridors(_YearlyLines):
     corridor = Result("Corridor", "The line's name, else its buses, else its row.")
     length_km = Result("Length", "Length.")
     failures = Result("Storms in which it failed", "Number of the simulated storms in which it failed.")
-    p_fail = Result("Chance of failure", "Chance of failing in one storm.", scales.CHANCE)
+    # Classes are fitted to each network, whose lines often differ by too little for fixed ones to tell them apart.
+    p_fail_per_year = _YearlyLines.p_fail_per_year.but(_YearlyLines.p_fail_per_year.help, scale=scales.SHARE)
+    p_fail = Result("Chance of failure", "Chance of failing in one storm.", scales.SHARE)
     p_fail_low = Result("Chance of failure, low estimate", "The low end of its 95% sampling interval.", scales.CHANCE)
     p_fail_high = Result("Chance of failure, high estimate", "The high end.", scales.CHANCE)
     p_fail_closed_form = Result(

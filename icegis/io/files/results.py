@@ -11,11 +11,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from icegis import units
+from icegis import journal, units
 from icegis.errors import InputError
-from icegis.io.files import records, sources
+from icegis.io.files import alterations, records, sources
+from icegis.io.files.alterations import Alteration
 from icegis.io.formats import columns, raster_axes, rasters, vectors
-from icegis.schema import Declared, Excerpt, Result, Table
+from icegis.phrases import some_of
+from icegis.schema import BANDS, Declared, Excerpt, Result, Table
 from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
 _NOT_DATA = (".png", ".pdf", ".svg", ".html", ".htm", ".docx", ".qml", ".qgs", ".qgz")
@@ -40,8 +42,7 @@ class Output:
         parts: The source of each layer by the tool's own name for it, the main one first. A raster is one part.
         input_crs: The CRS of a source that states none.
         declared: Where the declarations of its layers are found.
-        is_altered: Whether a Python caller has picked, sorted or changed its rows, so that its record's findings and
-            its other layers no longer describe it.
+        alteration: What has been done to it since. After any, its record's findings no longer describe it.
         is_backdrop: Whether it was not asked for, and only shows the hazard under another result.
     """
 
@@ -50,7 +51,7 @@ class Output:
     parts: dict[str, Any]
     input_crs: Any = None
     declared: Declared = _undeclared
-    is_altered: bool = False
+    alteration: Alteration = field(default_factory=Alteration)
     is_backdrop: bool = False
     _frames: dict[str, pd.DataFrame] = field(default_factory=dict)
     _readable: dict[str, tuple[pd.DataFrame, pd.Series]] = field(default_factory=dict)
@@ -82,7 +83,7 @@ class Output:
 
     def table(self, name: str) -> type[Table]:
         """The declaration of one layer, or of a raster's bands."""
-        return self.declared(self.tool, "bands" if self.is_raster else name)
+        return self.declared(self.tool, BANDS if self.is_raster else name)
 
     def result(self, name: str, column: str) -> Result:
         """The declaration of a layer's column, which may be another tool's result or the user's own."""
@@ -104,6 +105,8 @@ class Output:
 
     def noun(self, name: str) -> str:
         """What one row of a layer is called. The main layer's run may have had a better word than its table."""
+        if self.alteration.is_merged:
+            return Table.noun
         own = self.record.get("facts", {}).get("noun") if name == self.record.get("main_layer") else None
         return own or self.table(name).noun
 
@@ -112,7 +115,11 @@ class Output:
         frame, chosen = self.frame(name), self.record.get("facts", {}).get("name_column")
         if name in ("summary", "storms", "days") and self.record:
             return next((each for each in ("place", "name") if each in frame), str(frame.columns[0]))
-        return chosen if chosen in frame.columns else name_column(frame)
+        if chosen in frame.columns:
+            return chosen
+        index = getattr(self.parts[name], "index", None)
+        labels = index.name if isinstance(index, pd.Index) and index.name in frame else None
+        return name_column(frame) or labels
 
     def frame(self, name: str) -> pd.DataFrame:
         """One layer or table."""
@@ -139,7 +146,8 @@ class Output:
 
 def read_results(given: Sequence[Any], input_crs: Any = None, declared: Declared = _undeclared) -> list[Output]:
     """The results in these files and objects, in order. A GeoPackage may hold those of several runs."""
-    return [replace(result, declared=declared) for source in given for result in _results_in(source, input_crs)]
+    results = (result for source in given for result in _results_in(source, input_crs))
+    return [_as_it_is(replace(result, declared=declared)) for result in results]
 
 
 def _results_in(source: Any, input_crs: Any) -> list[Output]:
@@ -147,10 +155,7 @@ def _results_in(source: Any, input_crs: Any) -> list[Output]:
     record = records.read_record(source) or {}
     name = record.get("layer", label)
     if not sources.is_path(source):
-        siblings = dict(getattr(records.stored_text(source), "layers", {}))
-        if name in siblings and not _has_same_rows(source, siblings.pop(name)):
-            return [Output(label, record, {name: source}, input_crs, is_altered=True)]
-        return [Output(label, record, {name: source} | siblings, input_crs)]
+        return [Output(label, record, {name: source}, input_crs)]
     path, layer = sources.split(source)
     suffix = path.suffix.lower()
     if suffix in _NOT_DATA:
@@ -160,10 +165,36 @@ def _results_in(source: Any, input_crs: Any) -> list[Output]:
     return [Output(label, record, {name: source}, input_crs)]
 
 
-def _has_same_rows(frame: pd.DataFrame, returned: pd.DataFrame) -> bool:
-    figures = returned.select_dtypes("number").columns.intersection(frame.columns)
-    now, then = (each[figures].to_numpy(float, na_value=np.nan) for each in (frame, returned))
-    return np.array_equal(now, then, equal_nan=True)
+def _as_it_is(result: Output) -> Output:
+    """A result with what has been done to it since its run, and with only the layers that still describe it."""
+    main, source = result.main, result.parts[result.main]
+    if result.is_file:
+        size = result.record.get("facts", {}).get("sizes", {}).get(BANDS if result.is_raster else main)
+        if size is None or size == _stored_size(result):
+            return result
+        return replace(result, parts={main: source}, alteration=Alteration(is_part=True))
+    returned = getattr(records.stored_text(source), "returned", {})
+    if isinstance(source, xr.Dataset) and BANDS in returned:
+        alteration = alterations.of_raster(source, returned[BANDS])
+    elif isinstance(source, pd.DataFrame) and main in returned:
+        alteration = alterations.of_layer(source, main, returned)
+    else:
+        return result
+    if alteration.changed and not alteration.is_merged:
+        journal.warn(
+            "changed_result",
+            "Some figures were changed after the run that made them.",
+            advice=f"They are in {some_of(alteration.changed, 3)}. To draw one of those, give --field.",
+            severity="major",
+        )
+    return replace(result, parts={main: source, **alteration.layers}, alteration=alteration)
+
+
+def _stored_size(result: Output) -> int:
+    """The rows of a file's main layer, or the cells of a raster."""
+    if not result.is_raster:
+        return len(result.frame(result.main))
+    return result.band(())[0].size
 
 
 def _runs(file_name: str, layers: dict[str, str], input_crs: Any) -> list[Output]:

@@ -1,6 +1,8 @@
-"""Says where features are, by the town that each is in or near."""
+"""Says where features are, by the way from the nearest town."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 import shapely
@@ -10,9 +12,12 @@ from icegis.io import catalog
 from icegis.io.places import names
 from icegis.io.places.points import county_codes_at
 from icegis.spatial import geodesy
+from icegis.units import KM_PER_MILE
 
 #: A town is taken for a disc this densely settled, so that a city's edge is not named after a small neighbour.
 _PEOPLE_PER_KM2 = 1000
+_IN_TOWN_MI = 1.5
+_COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
 
 def middles(geometries: NDArray[np.object_]) -> NDArray[np.object_]:
@@ -23,20 +28,22 @@ def middles(geometries: NDArray[np.object_]) -> NDArray[np.object_]:
     return points
 
 
-def whereabouts(geometries: NDArray[np.object_]) -> list[tuple[str, str]]:
-    """For the middle of each geometry, in degrees: its town with the state, and its county. Empty where unknown.
+def whereabouts(geometries: NDArray[np.object_]) -> list[str]:
+    """Where the middle of each geometry, in degrees, is: `Tulsa, OK` or `9 mi east of Utica, NY`. Empty where unknown.
 
     The town is the one of the same state whose edge is nearest.
     """
     towns, found = catalog.table("towns"), []
     points = middles(geometries)
     for point, code in zip(points, county_codes_at(points), strict=True):
-        if (county := names.counties().get(code)) is None:
-            found.append(("", ""))
+        county = names.counties().get(code)
+        if county is None or (near := towns[towns["state"] == county.state]).empty:
+            found.append(county.title if county else "")
             continue
-        near = towns[towns["state"] == county.state]
         km = geodesy.distance_km(point.x, point.y, near["longitude"].to_numpy(), near["latitude"].to_numpy())
-        beyond_edge = km - np.sqrt(near["population"].to_numpy() / _PEOPLE_PER_KM2 / np.pi)
-        town = f"{near['name'].iloc[beyond_edge.argmin()]}, {county.state}" if len(near) else county.state
-        found.append((town, county.title))
+        nearest = (km - np.sqrt(near["population"].to_numpy() / _PEOPLE_PER_KM2 / np.pi)).argmin()
+        town, miles = near.iloc[nearest], km[nearest] / KM_PER_MILE
+        east = (point.x - town["longitude"]) * math.cos(math.radians(point.y))
+        way = _COMPASS[round(math.atan2(east, point.y - town["latitude"]) / math.tau * len(_COMPASS)) % len(_COMPASS)]
+        found.append(f"{miles:.0f} mi {way} of " * bool(miles >= _IN_TOWN_MI) + f"{town['name']}, {county.state}")
     return found

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from icegis import palettes, units, wording
 from icegis.io.files.results import Output, name_column
 from icegis.io.formats import columns
-from icegis.maps import grid_charts
+from icegis.maps import grid_charts, uncertain_ice
 from icegis.maps.compose import drawn_parts
 from icegis.maps.figures import chart, house_style, shorten
 from icegis.maps.legends import Legend, legend_for
@@ -63,8 +63,9 @@ def _exposure(result: Output) -> Charts:
         return {}
     frame = _metric(result, layer)
     frame = frame[result.table(layer).own(frame.columns)]
-    if "t3plus" in frame and not {"ice_max_mm", "spia_max"} & set(frame):
-        return _in_climate(result)
+    is_climate = "t3plus" in frame and not {"ice_max_mm", "spia_max"} & set(frame)
+    if is_climate or uncertain_ice.has_range(result, layer) or result.noun(layer) == "project":
+        return _as_mapped(result)
     edges_in = result.record.get("parameters", {}).get("classes_in") or spia.ICE_EDGES_IN
     by_field = {"ice_max_mm": hazard_classes.ice_classes(edges_in), "spia_max": hazard_classes.level_classes()}
     charts: Charts = {}
@@ -78,7 +79,7 @@ def _exposure(result: Output) -> Charts:
     return charts
 
 
-def _in_climate(result: Output) -> Charts:
+def _as_mapped(result: Output) -> Charts:
     """A network's length, or else the number of assets, in the classes of the map."""
     if result.main != "assets":
         return {}
@@ -117,8 +118,11 @@ def _by_class(
     field = drawn_field(result.table(layer), frame)
     if field is None:
         return {}
-    legend = layer_legend(frame, field, result.result(layer, field))
-    positions = legend.classify(numeric(frame[field]))
+    if uncertain_ice.has_range(result, layer):
+        legend, positions = uncertain_ice.exposure_classes(result, layer, frame)
+    else:
+        legend = layer_legend(frame, field, result.result(layer, field))
+        positions = legend.classify(numeric(frame[field]))
     totals = np.bincount(
         positions + 1, np.nan_to_num(numeric(frame[amount])) if amount else None, len(legend.classes) + 1
     )

@@ -70,8 +70,8 @@ def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> Ra
     name = result.name_column(layer)
     table = [_Column(result.result(layer, name).heading if name else "Row in the file", list(excerpt.names[top]))]
     if ranking.is_placed and isinstance(frame, GeoDataFrame):
-        towns = [town for town, _ in whereabouts(vectors.working_geometry(frame.iloc[top], LONLAT))]
-        table += [_Column("In or near", [town or "–" for town in towns])] * any(towns)
+        towns = whereabouts(vectors.working_geometry(frame.iloc[top], LONLAT))
+        table += [_Column("Where", [town or "–" for town in towns])] * any(towns)
     for field in _filled(frame.iloc[top], ranking.shown):
         if field != name and (field != "unknown_km" or frame[field].iloc[top].any()):
             table += _columns(frame.iloc[top], field, result.result(layer, field))
@@ -106,6 +106,8 @@ def _columns(frame: pd.DataFrame, field: str, result: Result) -> list[_Column]:
     if not pd.api.types.is_numeric_dtype(frame[field]) and quantity != wording.YES_OR_NO:
         return [_Column(result.heading, list(columns.texts(frame, field, default="–")))]
     cells = quantity.column(numeric(frame[field]))
+    if result.part_of in frame:
+        cells = [cell if whole else "–" for cell, whole in zip(cells, frame[result.part_of], strict=True)]
     if quantity != wording.RATE:
         return [_Column(result.heading, cells, is_number=quantity != wording.YES_OR_NO)]
     found = [_Column(result.heading, list(map(wording.capital, cells)))]

@@ -15,7 +15,7 @@ from icegis.io.files.results import Output
 from icegis.io.places import names
 from icegis.maps import captions, compose
 from icegis.maps.findings import Subject
-from icegis.maps.layers import MapLayer, main_extent
+from icegis.maps.layers import MapLayer, main_extent, main_layers
 from icegis.phrases import listing
 
 #: The tools that say what happened, and then what it hit. The summary begins with them.
@@ -45,7 +45,7 @@ class Section:
     @property
     def findings(self) -> list[str]:
         """Its findings, with no file names."""
-        if self.result.is_altered and self.subject:
+        if self.result.alteration and self.subject:
             return list(self.subject.tell().findings)
         return [self.for_readers(text) for text in self.result.record.get("findings", ())]
 
@@ -114,7 +114,8 @@ def _place(layers: Sequence[MapLayer]) -> str:
         counties = counties[counties.intersects(whole)]
         size = (shapely.get_num_coordinates, shapely.length, shapely.area)[shapely.get_dimensions(whole)]
         shares = size(shapely.intersection(counties.geometry.to_numpy(), whole)) / size(whole)
-        main = shares >= captions.SMALLEST_STATE_SHARE
+        are_assets = any(layer.level > 1 for layer in main_layers(layers))
+        main = shares >= (captions.SLIVER_SHARE if are_assets else captions.SMALLEST_STATE_SHARE)
         if 0 < main.sum() <= _MOST_COUNTIES_NAMED and shares[main].sum() >= 0.8:
             return names.counties_in_words([names.counties()[fips] for fips in counties["fips"][main]])
     return captions.place(layers)

@@ -13,7 +13,7 @@ from icegis import journal, units
 from icegis.errors import OutputError
 from icegis.io.files import atomic, records, sources
 from icegis.io.formats import matching
-from icegis.schema import Table
+from icegis.schema import BANDS, Table
 from icegis.tools import registry
 from icegis.tools.framework.parameter import Parameter
 
@@ -206,6 +206,7 @@ class Destination:
                 frames[name] = columns.attach(layer.source, units.frame_in(layer.fields, self.units))
             else:
                 frames[name] = units.frame_in(layer, self.units)
+        journal.fact("sizes", {name: len(frame) for name, frame in frames.items()})
         stamped = {name: {**self.record(), "layer": name, "main_layer": next(iter(frames))} for name in frames}
         if self.path is not None:
             stored = (
@@ -257,18 +258,21 @@ class Destination:
         """Finish a raster result. A windowed one that is written comes back lazily, so it never sits in memory."""
         from icegis.io.formats import geotiff
         from icegis.maps import styles
-        from icegis.spatial.grid import WindowedRaster
+        from icegis.spatial.grid import Grid, WindowedRaster
+        from icegis.tools.framework.frames import with_record
 
         if self.path is not None and self.format != "tif":
             raise OutputError(f"{self.path}: this result is a raster. Write it to a .tif file.")
         converted = _raster_in(raster, self.units)
+        grid = raster.grid if isinstance(raster, WindowedRaster) else Grid.of(raster)
+        journal.fact("sizes", {BANDS: grid.width * grid.height})
         if self.path is not None:
             windowed = converted if isinstance(converted, WindowedRaster) else WindowedRaster.of(converted)
             geotiff.write(
                 self.path,
                 windowed,
                 self.record,
-                lambda ranges: styles.raster_qml(ranges, registry.table(self._run.tool, "bands"), self.record()),
+                lambda ranges: styles.raster_qml(ranges, registry.table(self._run.tool, BANDS), self.record()),
                 overwrite=self.overwrite,
             )
             if not self._returns:
@@ -277,7 +281,7 @@ class Destination:
                 return xr.Dataset()
         if isinstance(converted, WindowedRaster):
             converted = converted.load() if self.path is None else geotiff.open_lazily(self.path)
-        return converted.assign_attrs({records.KEY: json.dumps(self.record())})
+        return with_record(converted, json.dumps(self.record()))
 
     @contextmanager
     def file(self) -> Iterator[Path]:

@@ -7,14 +7,22 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+import xarray as xr
 
 from icegis.io.files import records
+from icegis.schema import BANDS
 
 
 class _Record(str):
-    """A record's text, and the layers of its run. It rides in `attrs`, which pandas hands on to derived frames."""
+    """A record's text, which rides in `attrs`. pandas and xarray hand those on to whatever is derived from a result.
+
+    Attributes:
+        layers: The frames of its run, which the caller may edit.
+        returned: The same as they were returned, or the raster, to tell an altered result by.
+    """
 
     layers: dict[str, pd.DataFrame]
+    returned: Mapping[str, Any]
 
     def __deepcopy__(self, memo: Any) -> _Record:
         return self
@@ -84,7 +92,14 @@ def linked(frames: Mapping[str, pd.DataFrame], record_texts: Mapping[str, str]) 
     layers: dict[str, pd.DataFrame] = {}
     for name, frame in frames.items():
         record = _Record(record_texts[name])
-        record.layers = layers
-        layers[name] = (ResultLayer if isinstance(frame, gpd.GeoDataFrame) else ResultTable)(frame)
+        record.layers, record.returned = layers, frames
+        layers[name] = (ResultLayer if isinstance(frame, gpd.GeoDataFrame) else ResultTable)(frame.copy(deep=False))
         layers[name].attrs = {records.KEY: record}
     return layers
+
+
+def with_record(raster: xr.Dataset, record_text: str) -> xr.Dataset:
+    """A raster with its record."""
+    record = _Record(record_text)
+    record.returned = {BANDS: raster}
+    return raster.assign_attrs({records.KEY: record})
