@@ -15,9 +15,9 @@ from icegis.schema import Column, Result, Table
 
 
 class Priced(Table):
-    crews = Result("Worked out unless given.")
-    ratio = Result("Benefit over cost.")
-    repair_h = Result("Hours.")
+    crews = Result("Title", "Worked out unless given.")
+    ratio = Result("Title", "Benefit over cost.")
+    repair_h = Result("Title", "Hours.")
 
 
 class Lines(Table):
