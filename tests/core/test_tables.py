@@ -21,6 +21,8 @@ SAVED_AS = {
     "semicolons": CLEAN.replace(",", ";").replace(".", ",").replace("500000", "500.000").encode(),
     "sep hint": ("sep=|\n" + CLEAN.replace(",", "|")).encode(),
     "titles": ("Water plants,,,\nExported,2024-01-01,,\n,,,\n" + CLEAN + ",,,\n\n").encode(),
+    "code fence": f"```csv\n{CLEAN}```\n".encode(),
+    "units row": CLEAN.replace("usd\n", "usd\n-,deg,(°),$\n").encode(),
     "comment": ("# made by hand, roughly\n" + CLEAN).encode(),
     "total": (CLEAN + "Total,,,501250.5\n").encode(),
     "note below": (CLEAN + "\nSource: the county\n").encode(),
@@ -84,6 +86,12 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
 def test_a_file_that_could_be_misread_is_refused_by_name(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         vectors.read_layer(saved(tmp_path, text))
+
+
+def test_thousands_in_a_row_of_units_are_not_read_as_dollars(tmp_path):
+    with pytest.warns(IcegisWarning, match="not read as plain dollars"):
+        table = tables.read_table(saved(tmp_path, "name,cost\n,($000)\nA,5\n"))
+    assert table.to_dict("list") == {"name": ["A"], "cost ($000)": ["5"]}
 
 
 def test_a_folder_is_not_a_table(tmp_path):

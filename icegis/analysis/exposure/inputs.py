@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from icegis import journal
+from icegis import journal, phrases
 from icegis.analysis.exposure.account import ASSET, PROJECT, SHAPES
 from icegis.analysis.exposure.pieces import Assets
 from icegis.analysis.exposure.tables import AssetColumns
 from icegis.errors import InputError
 from icegis.io.files import sources
-from icegis.io.formats import columns, numerals
+from icegis.io.formats import columns, headings, matching, numerals
 from icegis.spatial.geodesy import Floats
 
 
@@ -33,21 +33,83 @@ def refuse_own_hazard(assets: Any, hazard: Any) -> None:
 
 def read_costs(frame: pd.DataFrame) -> Floats | None:
     """Each asset's cost, if a column gives any. The exposure needs none, so a cell that is no amount stops nothing."""
-    if (column := columns.find(frame, AssetColumns.cost_usd)) is None:
+    column = _cost_column(frame)
+    for each in matching.answering(frame, AssetColumns.cost_usd, columns.label(frame)):
+        matching.ledger().unread.pop((columns.label(frame), each), None)  # the choice among them has been told
+    if column is None:
         return None
     cells = frame[column].astype(object)
     unread = np.array([isinstance(cell, str) and not _is_amount(cell) for cell in cells])
-    costs = columns.numbers(frame.assign(**{column: cells.mask(unread)}), AssetColumns.cost_usd, default=None)
+    costs = columns.numbers(frame[[column]].assign(**{column: cells.mask(unread)}), column, default=None)
     if (unread := unread | (costs < 0)).any():
-        first = int(unread.argmax())
         journal.warn(
             "unread_costs",
             f"{unread.sum():,} of the costs could not be read as dollars, and the totals leave them out.",
-            advice=f"The first is {str(frame[column].iloc[first])!r}, in {columns.place(frame, first, column)}. Write "
-            "it like 1200000.",
+            advice=f"See {columns.label(frame)}, column {column!r}, {columns.rows_in_words(frame, unread, column)}. "
+            "Write each as one number, like 1200000.",
         )
-    costs = np.where(unread, np.nan, costs)
+    if (multiple := headings.multiple(column)) != 1:
+        text = f"The costs in {column!r} are multiplied by {multiple:,.0f} to give dollars."
+        journal.assume("cost_multiple", text, advice="If they are dollars already, rename it.", severity="caution")
+    costs = np.where(unread, np.nan, costs * multiple)
     return None if np.isnan(costs).all() else costs
+
+
+def _cost_column(frame: pd.DataFrame) -> str | None:
+    """The column of each project's whole cost. Any choice, and any cost that is passed over, is told."""
+    label, field = columns.label(frame), AssetColumns.cost_usd
+    declared = list(matching.answering(frame, field, label))
+    if matching.is_given(frame, field):
+        if not headings.is_other_measure(declared[0]):
+            return declared[0]
+        journal.warn(
+            "no_cost_column",
+            f"{label}: by its heading, {declared[0]!r} is not a whole cost in dollars, so it is not totalled.",
+            advice="If it is, rename it cost_usd.",
+        )
+        return None
+    others = [name for name in frame.columns if headings.mentions_cost(name) and _has_amounts(frame[name])]
+    mentioned = list(dict.fromkeys(declared + others))
+    if not (whole := [name for name in mentioned if headings.is_whole_cost(name)]):
+        _say_none_is_taken(label, mentioned)
+        return None
+    best, *rest = sorted(
+        whole, key=lambda name: (not _has_amounts(frame[name]), name != field.name, not _is_total(name))
+    )
+    if rest and best != field.name:
+        journal.assume(
+            "cost_column",
+            f"{label}: the costs are those in {best!r}, not {phrases.listing([repr(name) for name in rest])}.",
+            advice=f"For another, add {matching.option(cost_usd=rest[0])}.",
+            severity="caution",
+        )
+    elif best not in declared:
+        journal.note(f"{label}: the costs are those in {best!r}.")
+    return best
+
+
+def _say_none_is_taken(label: str, mentioned: list[str]) -> None:
+    if not mentioned:
+        return
+    advice = "To total them, add a column cost_usd."
+    if possible := [name for name in mentioned if not headings.is_other_measure(name)]:
+        multiple = headings.multiple(possible[0])
+        scaled = f", and it is multiplied by {multiple:,.0f}" * (multiple != 1)
+        advice = f"If {possible[0]!r} is the whole cost, add {matching.option(cost_usd=possible[0])}{scaled}."
+    journal.warn(
+        "no_cost_column",
+        f"{label}: no costs are totalled, as no column is plainly a project's whole cost in dollars. Passed over: "
+        f"{phrases.some_of(map(repr, mentioned))}.",
+        advice=advice,
+    )
+
+
+def _is_total(heading: str) -> bool:
+    return not {"total", "tot"}.isdisjoint(headings.words(heading).split())
+
+
+def _has_amounts(cells: pd.Series) -> bool:
+    return any(numerals.is_number(str(cell)) for cell in cells.dropna())
 
 
 def _is_amount(text: str) -> bool:

@@ -15,15 +15,12 @@ from icegis import units
 from icegis.errors import InputError
 from icegis.io.files import records, sources
 from icegis.io.formats import columns, raster_axes, rasters, vectors
+from icegis.io.formats.columns import name_column as name_column
 from icegis.schema import Declared, Excerpt, Result, Table
 from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
 _NOT_DATA = (".png", ".pdf", ".svg", ".html", ".htm", ".docx", ".qml", ".qgs", ".qgz")
 _PEAK_OF = "peak_of"
-_NAMES = (
-    *("name", "project_name", "project_title", "project", "facility_name", "facility", "site_name", "site", "title"),
-    *("place", "corridor", "station", "description", "region", "bus", "id", "objectid"),
-)
 
 
 def _undeclared(tool: str, layer: str) -> type[Table]:
@@ -211,11 +208,6 @@ def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset:
     grid = Grid(parse_crs(crs or LONLAT), transform, *peak.shape[::-1])
     flat = grid.dataset({str(stack.name): peak}, {str(stack.name): stack.attrs.get("units", "")})
     return flat.assign_attrs({_PEAK_OF: [str(name) for name in stack.dims[:-2] if stack.sizes[name] > 1]})
-
-
-def name_column(frame: pd.DataFrame) -> str | None:
-    """The column that best tells one row from another."""
-    return next(filter(None, (columns.find(frame, name) for name in _NAMES)), None)
 
 
 def row_names(frame: pd.DataFrame, column: str | None) -> pd.Series:

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from icegis import journal, times
+from icegis import journal, phrases, times
 from icegis.errors import InputError
-from icegis.io.formats import matching, numerals
+from icegis.io.formats import headings, indexes, matching, numerals
 from icegis.schema import Column, key
 
 Wanted = Column | str
@@ -25,6 +25,12 @@ REQUIRED: Any = object()
 NO_DATA_CODES = (-999.0, -9999.0, -99999.0, -999999.0)
 
 _ORIGIN = "icegis_origin"
+_NAMES = (
+    *("name", "project_name", "project_title", "project", "facility_name", "facility", "site_name", "site", "title"),
+    *("place", "corridor", "station"),
+)
+_STAND_INS_FOR_NAMES = ("description", "region", "bus", "id", "objectid")
+_ROWS_LISTED = 5
 _UNITS_AGREE = 0.02
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d{2})(?!\d)")
 _EXCEL_DAY_ZERO = pd.Timestamp("1899-12-30")
@@ -52,10 +58,39 @@ def label(frame: pd.DataFrame) -> str:
 
 def place(frame: pd.DataFrame, position: int, column: str | None = None) -> str:
     """Name a row, by its position in the frame, as the user sees it: `sites.csv, row 7, column 'cost'`."""
+    return f"{label(frame)}, row {_row_number(frame, position)}" + (f", column {column!r}" if column else "")
+
+
+def _row_number(frame: pd.DataFrame, position: int) -> int:
     origin, index = _origin(frame), frame.index[position]
     index = int(index) if isinstance(index, int | np.integer) else int(position)
-    offset = origin["offsets"][bisect.bisect_right(origin["starts"], index) - 1] if origin["starts"] else 1
-    return f"{origin['label']}, row {index + offset}" + (f", column {column!r}" if column else "")
+    return index + (origin["offsets"][bisect.bisect_right(origin["starts"], index) - 1] if origin["starts"] else 1)
+
+
+def rows_in_words(frame: pd.DataFrame, picked: Any, quoting: str | None = None) -> str:
+    """The first few rows where `picked` holds, with their names or another cell: `rows 7 ('Mill') and 9 ('Dam')`."""
+    positions = np.flatnonzero(np.asarray(picked))
+    column = quoting or name_column(frame)
+    listed = []
+    for position in positions[:_ROWS_LISTED]:
+        cell = frame[column].iloc[position] if column else None
+        listed.append(str(_row_number(frame, position)) + ("" if pd.isna(cell) else f" ({str(cell)[:40]!r})"))
+    more = [f"{len(positions) - len(listed):,} more"] * (len(positions) > len(listed))
+    return f"row{'s' * (len(positions) > 1)} {phrases.listing(listed + more)}"
+
+
+def name_column(frame: pd.DataFrame) -> str | None:
+    """The column that best tells one row from another."""
+
+    def first_of(names: Sequence[str]) -> str | None:
+        return next((column for name in names for column in frame.columns if key(column) == key(name)), None)
+
+    return (
+        matching.chosen_name(frame)
+        or first_of(_NAMES)
+        or headings.name_among(frame, frame.columns)
+        or first_of(_STAND_INS_FOR_NAMES)
+    )
 
 
 def _name(wanted: Wanted) -> str:
@@ -377,7 +412,7 @@ def attach(source: pd.DataFrame, fields: pd.DataFrame) -> Any:
     if renamed:
         journal.note(f"Input columns that share a name with a result are kept as: {', '.join(renamed.values())}.")
     theirs = source.rename(columns=renamed).reset_index(drop=True)
-    return pd.concat([theirs, fields.reset_index(drop=True)], axis="columns")
+    return indexes.pass_on_geometry_name(source, pd.concat([theirs, fields.reset_index(drop=True)], axis="columns"))
 
 
 def storable(frame: pd.DataFrame) -> Any:

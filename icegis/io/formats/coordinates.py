@@ -1,10 +1,11 @@
 """Locations held in a table's columns, and what to make of coordinates whose system nobody stated."""
 
+import contextlib
 import re
 import tempfile
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
@@ -14,17 +15,20 @@ import pyproj
 import shapely
 from numpy.typing import NDArray
 
-from icegis import journal
+from icegis import journal, phrases
 from icegis.errors import InputError
-from icegis.io.formats import columns, numerals
+from icegis.io.formats import columns, matching, numerals
 from icegis.io.formats.locations import Location
 from icegis.spatial.grid import LONLAT, parse_crs
 
 LONGITUDES, LATITUDES, EASTINGS, NORTHINGS, WKT = (tuple(column.spellings()) for column in Location.inputs())
 NAMES = (*LONGITUDES, *LATITUDES, *EASTINGS, *NORTHINGS, *WKT)
 
+_AGREE_DEG = 0.01  # about 1 km, which allows for coordinates rounded to two places
 _WKT_START = re.compile(
-    r"\s*(SRID=\d+;)?\s*(MULTI|GEOMETRY)?(POINT|LINESTRING|POLYGON|COLLECTION|CIRCULARS|COMPOUNDC|CURVE|SURFACE)", re.I
+    r"\s*(SRID=\d+;)?\s*(MULTI|GEOMETRY)?(POINT|LINESTRING|POLYGON|COLLECTION|CIRCULARS|COMPOUNDC|CURVE|SURFACE)"
+    r"[A-Z\s]*(\(|EMPTY)",
+    re.I,
 )
 _CURVED = re.compile("CIRCULARSTRING|CURVE|SURFACE", re.I)
 _PART = r"(\d+(?:[.,]\d+)?)"
@@ -35,23 +39,147 @@ _ANGLE = re.compile(
 )
 
 
+class _Form(NamedTuple):
+    """One way in which a table gives locations.
+
+    Attributes:
+        fields: The table's column for each field: `wkt`, `longitude` and `latitude`, or `x` and `y`.
+        is_given: Whether the user named any of them.
+    """
+
+    fields: dict[str, str]
+    is_given: bool
+
+    def __str__(self) -> str:
+        return " and ".join(map(repr, self.fields.values()))
+
+
 def locate(table: pd.DataFrame, input_crs: Any = None) -> gpd.GeoDataFrame | None:
-    """Give a table the geometry that its WKT, longitude and latitude, or X and Y columns hold. None if it has none."""
+    """Give each row the geometry that its WKT, longitude and latitude, or X and Y hold. None with no such columns."""
     given = parse_crs(input_crs, "--input-crs") if input_crs else None
-    lon, lat = columns.find(table, Location.longitude), columns.find(table, Location.latitude)
-    x, y = columns.find(table, Location.x), columns.find(table, Location.y)
-    if wkt := _wkt_column(table):
-        geometry, stated = _from_wkt(table, wkt)
-        return with_crs(_frame(table.drop(columns=wkt), geometry, stated), given)
-    if x and y and (not (lon and lat) or (given and given.is_projected)):
-        return with_crs(_frame(table, _points(table, x, y), None), given)
-    if lon and lat:
-        frame = _frame(table, _points(table, lon, lat), given if given and given.is_geographic else LONLAT)
-        check_lonlat(frame, confirmed=bool(given and given.is_geographic))
-        return frame
-    if lon or lat:
-        columns.require(table, Location.latitude if lon else Location.longitude)
-    return None
+    if not (forms := _forms(table, given)):
+        return None
+    first, *others = forms
+    frame = _read(table, first, given)
+    shapes = frame.geometry
+    used = {str(first): int(_is_placed(shapes).sum())}
+    is_overruled = False
+    for other in others:
+        if (points := _disagreeing(table, shapes, first, other, given)).notna().any():
+            shapes, is_overruled = shapes.mask(points.notna(), points), True
+        filling = _filling(table, shapes, other, given)
+        shapes = shapes.mask(filling.notna(), filling)
+        used[str(first)] -= int(points.notna().sum())
+        if (count := int(points.notna().sum() + filling.notna().sum())) or other.is_given:
+            used[str(other)] = count
+    if len(used) > 1:
+        counts = phrases.listing([f"{count:,} from {form}" for form, count in used.items()])
+        journal.note(f"{columns.label(table)}: each row takes the location that it has: {counts}.")
+    kept = table.drop(columns=first.fields["wkt"]) if "wkt" in first.fields and not is_overruled else table
+    return _frame(kept, np.array(shapes.array, dtype=object), frame.crs)
+
+
+def _forms(table: pd.DataFrame, given: pyproj.CRS | None) -> list[_Form]:
+    """The forms that a table has, in the order in which a row tries them."""
+    wkt = _wkt_column(table)
+    pairs = [(Location.longitude, Location.latitude), (Location.x, Location.y)]
+    forms, halves = [], []
+    for pair in pairs[::-1] if given and given.is_projected else pairs:
+        found = {field.name: column for field in pair if (column := columns.find(table, field))}
+        is_given = any(matching.is_given(table, field) for field in pair)
+        if len(found) == len(pair):
+            forms.append(_Form(found, is_given))
+        elif found and (is_given or pair == pairs[0]):
+            halves += [(field, is_given) for field in pair if field.name not in found]
+    for missing, is_given in halves:
+        if is_given or not (forms or wkt):
+            columns.require(table, missing)
+    forms.sort(key=lambda form: not form.is_given)
+    return [_Form({"wkt": wkt}, matching.is_given(table, Location.wkt)), *forms] if wkt else forms
+
+
+def _read(table: pd.DataFrame, form: _Form, given: pyproj.CRS | None) -> gpd.GeoDataFrame:
+    if "wkt" in form.fields:
+        return with_crs(_frame(table, *_from_wkt(table, form.fields["wkt"])), given)
+    points = _points(table, *form.fields.values())
+    if "x" in form.fields:
+        return with_crs(_frame(table, points, None), given)
+    frame = _frame(table, points, given if given and given.is_geographic else LONLAT)
+    check_lonlat(frame, confirmed=bool(given and given.is_geographic))
+    return frame
+
+
+def _is_placed(shapes: gpd.GeoSeries) -> NDArray[np.bool_]:
+    return ~(shapely.is_missing(shapes.array) | shapely.is_empty(shapes.array))
+
+
+def _points_beside(rows: pd.DataFrame, shapes: gpd.GeoSeries, form: _Form, given: pyproj.CRS | None) -> gpd.GeoSeries:
+    """Some rows' points, under the index and in the CRS of the whole table's shapes."""
+    crs = given or (shapes.crs if shapes.crs.is_projected else None)
+    return _read(rows, form, crs).geometry.to_crs(shapes.crs).reindex(shapes.index)
+
+
+def _no_points(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
+    return gpd.GeoSeries([None] * len(shapes), shapes.index, shapes.crs)
+
+
+def _filling(table: pd.DataFrame, shapes: gpd.GeoSeries, form: _Form, given: pyproj.CRS | None) -> gpd.GeoSeries:
+    """Points for the rows that have no shape yet. Spare X and Y columns may be in any system, so they stop nothing."""
+    rows = table[~_is_placed(shapes)]
+    with contextlib.suppress(*[InputError] * ("x" in form.fields and not form.is_given)):
+        if len(rows):
+            return _points_beside(rows, shapes, form, given)
+    return _no_points(shapes)
+
+
+def _disagreeing(
+    table: pd.DataFrame, shapes: gpd.GeoSeries, first: _Form, other: _Form, given: pyproj.CRS | None
+) -> gpd.GeoSeries:
+    """Warn of points that lie apart from their rows' shapes. Returns them if the user chose them over the shapes."""
+    pair = list(other.fields.values())
+    rows = table[_is_placed(shapes)].dropna(subset=pair)
+    for column in pair:
+        if not pd.api.types.is_numeric_dtype(rows[column]):  # such as "see WKT"
+            rows = rows[np.array([bool(_ANGLE.fullmatch(str(cell).strip())) for cell in rows[column]], bool)]
+    overrules = other.is_given and not first.is_given
+    points = _no_points(shapes)
+    with journal.muted(), contextlib.suppress(*[InputError] * (not overrules)):
+        points = _points_beside(rows, shapes, other, given) if len(rows) else points
+    if points.isna().all():
+        return points
+    # The middle of a bent line or of several sites is off the shape, but within its envelope.
+    apart = shapely.distance(shapely.envelope(shapes.to_crs(LONLAT).array), points.to_crs(LONLAT).array) > _AGREE_DEG
+    if apart.any():
+        instead = "" if first.is_given or other.is_given else f", or add {matching.option(**other.fields)} to use those"
+        journal.warn(
+            "locations_disagree",
+            f"{columns.label(table)}: {other} lie apart from {first} in {columns.rows_in_words(table, apart)}. "
+            f"The location in {other if overrules else first} is used.",
+            advice=f"Correct or clear the wrong cells{instead}.",
+        )
+    return points.where(apart & overrules, None)
+
+
+def why_unplaced(frame: gpd.GeoDataFrame, unplaced: NDArray[np.bool_]) -> str:
+    """Sentences that name the rows with no usable location, by cause."""
+    causes = np.where(_is_placed(frame.geometry), "The coordinates are impossible", "The location is blank").astype(
+        object
+    )
+    blank = unplaced & ~_is_placed(frame.geometry)
+    for pair in ((Location.x, Location.y), (Location.longitude, Location.latitude)):
+        with contextlib.suppress(InputError), journal.muted():  # a GIS layer's own columns may hold anything
+            x_column, y_column = (columns.find(frame, field) for field in pair)
+            if x_column and y_column:
+                x, y = _ordinates(frame[blank], x_column), _ordinates(frame[blank], y_column)
+                causes[blank] = np.select(
+                    [np.isnan(x) & np.isnan(y), np.isnan(x), np.isnan(y), (x == 0) & (y == 0)],
+                    [causes[blank], f"{x_column!r} is missing", f"{y_column!r} is missing", "The location is 0, 0"],
+                    f"{x_column!r} and {y_column!r} are not read",
+                )
+    return " ".join(
+        f"{cause} in {columns.rows_in_words(frame, unplaced & (causes == cause))}."
+        for cause in dict.fromkeys(causes[unplaced])
+    )
 
 
 def _frame(table: pd.DataFrame, geometry: NDArray[np.object_], crs: Any) -> gpd.GeoDataFrame:
@@ -65,14 +193,16 @@ def _wkt_column(table: pd.DataFrame) -> str | None:
     names: list[columns.Wanted] = [Location.wkt, *WKT]
     for name in names:
         if (column := columns.find(table, name)) is not None:
-            cells = table[column].dropna()
-            if len(cells) and (name == "wkt" or _WKT_START.match(str(cells.iloc[0]))):
+            cells = (text for cell in table[column].dropna() if (text := str(cell)).lower() not in numerals.BLANKS)
+            is_stated = name == "wkt" or matching.is_given(table, Location.wkt)
+            if any(is_stated or _WKT_START.match(text) for text in cells):
                 return column
     return None
 
 
 def _from_wkt(table: pd.DataFrame, column: str) -> tuple[NDArray[np.object_], str | None]:
     texts = pd.Series(columns.texts(table, column, default=None), dtype=object)
+    texts = texts.mask(texts.str.lower().isin(numerals.BLANKS))
     codes = texts.str.extract(r"(?i)^SRID=(\d+);")[0].dropna().unique()
     if len(codes) > 1:
         raise InputError(f"{columns.label(table)}: the column {column!r} mixes SRIDs {', '.join(codes)}. Use one.")
@@ -100,9 +230,8 @@ def _points(table: pd.DataFrame, x_column: str, y_column: str) -> NDArray[np.obj
     x, y = _ordinates(table, x_column), _ordinates(table, y_column)
     is_zero = (x == 0) & (y == 0)
     if is_zero.any():
-        journal.warn(
-            "no_location", f"{columns.label(table)}: {is_zero.sum():,} rows at 0, 0 are taken to have no location."
-        )
+        rows = columns.rows_in_words(table, is_zero)
+        journal.warn("no_location", f"{columns.label(table)}: 0, 0 is taken for no location, in {rows}.")
     points = shapely.points(x, y)
     points[np.isnan(x) | np.isnan(y) | is_zero] = None
     return points
@@ -186,13 +315,19 @@ def check_lonlat(frame: gpd.GeoDataFrame, *, confirmed: bool) -> None:
             raise InputError(f"{columns.place(frame, rows[first])}: {position} {problem}")
 
 
+def _has_gaps_in_degrees(table: pd.DataFrame) -> bool:
+    """Whether a table has longitudes or latitudes of its own, but not for every row."""
+    keys = set(map(columns.key, (*LONGITUDES, *LATITUDES)))
+    return bool(table.loc[:, [columns.key(name) in keys for name in table.columns]].isna().any(axis=None))
+
+
 def as_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """A layer as a plain table, located in degrees: points by longitude and latitude, other shapes as WKT."""
     if not isinstance(frame, gpd.GeoDataFrame) or frame.active_geometry_name is None:
         return pd.DataFrame(frame).copy()
     table = pd.DataFrame(frame.drop(columns=frame.active_geometry_name))
     geometry = frame.geometry.to_crs(LONLAT) if frame.crs else frame.geometry
-    if not geometry.dropna().geom_type.eq("Point").all():
+    if not geometry.dropna().geom_type.eq("Point").all() or _has_gaps_in_degrees(table[geometry.notna()]):
         return columns.attach(table, pd.DataFrame({"wkt": geometry.to_wkt(rounding_precision=7)}))
     keys = set(map(columns.key, table.columns))
     if keys.isdisjoint(map(columns.key, LONGITUDES)) or keys.isdisjoint(map(columns.key, LATITUDES)):

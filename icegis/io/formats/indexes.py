@@ -1,4 +1,4 @@
-"""Sets a caller's index aside while a tool works by row position, and gives it back for the result."""
+"""Sets a caller's index and geometry name aside while a tool works, and gives them back for the result."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 _KEY = "icegis_index"
+_GEOMETRY_KEY = "icegis_geometry_name"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,27 @@ def set_aside(frame: Any, index: pd.Index) -> Any:
     """Note the caller's label for each row of a frame whose rows are numbered from 0."""
     frame.attrs = {**frame.attrs, _KEY: _SetAside(index)}
     return frame
+
+
+def with_plain_geometry_name(layer: Any) -> Any:
+    """The layer with its geometry column called `geometry`, and the caller's name for it noted."""
+    renamed = layer.rename_geometry("geometry")
+    renamed.attrs = {**layer.attrs, _GEOMETRY_KEY: layer.active_geometry_name}
+    return renamed
+
+
+def pass_on_geometry_name(rows: pd.DataFrame, result: Any) -> Any:
+    """Note on a result the caller's name for the geometry of the rows that it was made from."""
+    if _GEOMETRY_KEY in rows.attrs:
+        result.attrs = {**result.attrs, _GEOMETRY_KEY: rows.attrs[_GEOMETRY_KEY]}
+    return result
+
+
+def with_callers_geometry_name(result: Any) -> Any:
+    """The result with its geometry column called what the caller called it, unless a field has that name."""
+    name = result.attrs.get(_GEOMETRY_KEY)
+    has_geometry = getattr(result, "active_geometry_name", None) is not None
+    return result.rename_geometry(name) if name is not None and has_geometry and name not in result else result
 
 
 def of_caller(rows: pd.DataFrame) -> pd.Index:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import fnmatch
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from icegis import journal, units
 from icegis.errors import InputError
+from icegis.io.formats import headings
 from icegis.schema import Column, Table, key
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 KEPT_SUFFIX = "_input"
 """What a user's column gains when a result takes its name."""
 
+_NAME = "name"
 _MATCHED = "icegis_matched"
 _SHAPEFILE_NAME_LENGTH = 10
 
@@ -95,10 +98,47 @@ def admit(frame: Any, table: type[Table], label: str, *, cut_names: bool = False
     frame = frame.copy(deep=False)
     frame.attrs = {**frame.attrs, _MATCHED: json.dumps(chosen)}  # as text, because pandas copies attrs deeply
     for column in table.inputs():
+        if (
+            column.name == _NAME
+            and not answering(frame, column, label)
+            and (name := _name_by_words(frame, table, label))
+        ):
+            frame.attrs[_MATCHED] = json.dumps(chosen | {_NAME: name})
         if column.kind not in ("text", "fips"):
             filled = [name for name in answering(frame, column, label) if frame[name].notna().any()]
             ledger().unread.update(dict.fromkeys((label, name) for name in filled))
     return frame
+
+
+def _name_by_words(frame: pd.DataFrame, table: type[Table], label: str) -> str | None:
+    """The column of names that no declared spelling finds. It says which it took, or how to give one."""
+    declared = set(map(key, expected_names(table)))
+    free = [name for name in frame.columns if key(name) not in declared and not is_spoken_for(frame, name)]
+    if name := headings.name_among(frame, free):
+        journal.note(f"{label}: the names are those in {name!r}. Pick another column with --columns name=COLUMN.")
+    elif likely := headings.likeliest_names(frame, free):
+        journal.note(
+            f"{label}: no column is read as the name. If {likely[0]!r} holds it, add {option(name=likely[0])}."
+        )
+    return name
+
+
+def option(**fields: Any) -> str:
+    """What to type to give these fields these columns."""
+    pairs = ",".join(f"{name}={column}" for name, column in fields.items())
+    quote = "'" if "$" in pairs else '"' if re.search(r"[^\w=]", pairs) else ""
+    return f"--columns {quote}{pairs}{quote}"
+
+
+def is_given(frame: pd.DataFrame, column: Column) -> bool:
+    """Whether the user has said which of the frame's columns holds a field."""
+    return any(name in ledger().mapping and name in _chosen(frame) for name in column.spellings())
+
+
+def chosen_name(frame: pd.DataFrame) -> str | None:
+    """The column of names that the user gave, or that was found by its words, when the frame was admitted."""
+    name = _chosen(frame).get(_NAME)
+    return name if name in frame else None
 
 
 def answering(frame: pd.DataFrame, column: Column, label: str) -> dict[str, float]:

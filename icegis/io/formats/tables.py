@@ -15,7 +15,7 @@ import pandas as pd
 from icegis import journal
 from icegis.errors import InputError
 from icegis.io.files import records, sources
-from icegis.io.formats import columns, indexes, matching, numerals, totals, workbooks
+from icegis.io.formats import columns, headings, indexes, matching, numerals, totals, workbooks
 from icegis.io.formats.text import read_text
 from icegis.io.formats.workbooks import Row
 from icegis.schema import Table
@@ -25,6 +25,11 @@ TEXT_TABLES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".psv")
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_ROWS = 100
+_CODE_FENCE = re.compile(r"```\w*")
+_DOLLARS_OR_DEGREES = re.compile(
+    r"(?:[\s()\[\]$°]|usd?|dollars|in(?= )|thousands|millions|(?:1,)?000s?|(?<=\$)(?:k|mm?)|decimal|deg(?:rees)?|dd)+",
+    re.I,
+)
 _GUARDED_FORMULA = ("'=", "'+", "'-", "'@")
 
 csv.field_size_limit(2**31 - 1)  # a route as WKT can be long
@@ -85,7 +90,7 @@ def _text_rows(path: Path) -> tuple[list[Row], str]:
     for cells in reader:
         is_plain = not (marks and any(map("".join(cells).__contains__, marks)))
         cleaned = [cell.strip() or None for cell in cells] if is_plain else [_clean(cell) for cell in cells]
-        if any(cleaned):
+        if any(cleaned) and not (len(cleaned) == 1 and _CODE_FENCE.fullmatch(cleaned[0] or "")):
             rows.append((line, cleaned))
         line = reader.line_num + 1
     if rows and text.count('"') % 2 and "\n" in (rows[-1][1][-1] or ""):
@@ -184,6 +189,22 @@ def _without_footer(body: list[Row], label: str, width: int) -> list[Row]:
     return body[:end]
 
 
+def _without_units_row(header: list[Any], body: list[Row], label: str) -> tuple[list[Any], list[Row]]:
+    """Drop a first row that only says dollars or degrees. Thousands and millions join their column's heading."""
+    number, cells = body[0] if body else (0, [])
+    units = {index: str(cell) for index, cell in enumerate(cells) if str(cell).lower() not in numerals.BLANKS}
+    if all(map(str.isdigit, units.values())) or not all(map(_DOLLARS_OR_DEGREES.fullmatch, units.values())):
+        return header, body
+    header = list(header)
+    for index, unit in units.items():
+        if index < len(header) and headings.multiple(unit) != 1:
+            text = f"{label}, row {number}: {header[index]!r} is in {unit!r}, so it is not read as plain dollars."
+            journal.warn("units_row", text, advice="Give the amounts in dollars, and delete that row.")
+            header[index] = f"{header[index]} ({unit.strip('()[]')})"
+    journal.note(f"{label}, row {number} is taken for a row of units and is left out.")
+    return header, body[1:]
+
+
 def _build(rows: list[Row], label: str, separator: str | None, expect: Sequence[str]) -> pd.DataFrame:
     if not rows:
         raise InputError(f"{label} holds no table. Give a file with a header row and at least one row below it.")
@@ -191,6 +212,7 @@ def _build(rows: list[Row], label: str, separator: str | None, expect: Sequence[
     header = rows[start][1]
     width = len(header)
     body = [row for row in rows[start + 1 :] if row[1] != header]  # files joined end to end repeat the header
+    header, body = _without_units_row(header, body, label)
     body = totals.without_totals(_without_footer(body, label, width), header, label)
     for number, cells in body:
         if len(cells) > width and _filled(cells[width:]):

@@ -19,7 +19,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from icegis import journal
 from icegis.errors import InputError, LimitError
 from icegis.io.files import records, sources
-from icegis.io.formats import columns, coordinates, geopackage, matching, tables
+from icegis.io.formats import columns, coordinates, geopackage, indexes, matching, tables
 from icegis.io.formats.locations import Location
 from icegis.schema import Table
 from icegis.spatial.grid import parse_crs
@@ -73,7 +73,7 @@ def read_layer(
 
     if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name is not None:
         if frame.active_geometry_name != "geometry" and "geometry" not in frame:
-            frame = frame.rename_geometry("geometry")
+            frame = indexes.with_plain_geometry_name(frame)
         return coordinates.with_crs(_unmeasured(frame), parse_crs(input_crs, "--input-crs") if input_crs else None)
     located = coordinates.locate(frame if table is None else matching.admit(frame, Location, label), input_crs)
     if located is None and need_geometry:
@@ -238,6 +238,11 @@ def working_geometry(frame: gpd.GeoDataFrame, crs: Any = None) -> NDArray[np.obj
         journal.warn(
             "repaired_polygons", f"{label}: {broken.sum():,} invalid polygons were repaired for the calculation."
         )
-    if missing := int(shapely.is_missing(geometry).sum()):
-        journal.warn("no_location", f"{label}: {missing:,} of {len(frame):,} rows have no usable location.")
+    if (missing := shapely.is_missing(geometry)).any():
+        journal.warn(
+            "no_location",
+            f"{label}: {missing.sum():,} of {len(frame):,} rows have no usable location. "
+            f"{coordinates.why_unplaced(frame, missing)}",
+            advice="Give each a longitude and latitude, such as -96.70 and 40.81, or a shape.",
+        )
     return geometry
