@@ -93,6 +93,21 @@ def test_a_column_can_be_assigned_back_and_the_result_drawn(labels, tmp_path):
         icegis.report(result, output=tmp_path / "report.html")
 
 
+@pytest.mark.parametrize("name", ["exposure", "risk", "benefit_cost", "loss_avoidance"])
+def test_the_geometry_keeps_the_callers_name(name, tmp_path):
+    frames, others = calls()[name]
+    (given,) = frames.values()
+    result = getattr(icegis, name)(given.rename_geometry("shape"), **others, output=tmp_path / "ours.gpkg")
+    assert result.active_geometry_name == "shape"
+    assert "geometry" not in result
+    assert_index_equal(result.index, given.index)
+    assert next(iter(result.layers.values())) is result
+    icegis.map(result, dpi=50)
+    icegis.report(result, output=tmp_path / "report.html")
+    result.to_file(tmp_path / "own.gpkg")
+    assert gpd.read_file(tmp_path / "own.gpkg").geom_equals(result.geometry.reset_index(drop=True)).any()
+
+
 def test_rows_that_are_left_out_take_their_labels_with_them():
     given = gpd.GeoDataFrame(geometry=gpd.points_from_xy([-97, -99, -96], [36, 41, 35]), crs=4326)
     assert list(icegis.risk(given, area="OK").index) == [0, 2]
@@ -149,6 +164,17 @@ def test_the_layers_and_the_record_follow_the_usual_operations(result, operation
             assert isinstance(derived, gpd.GeoDataFrame) == ("geometry" in frame)
             assert_frame_equal(derived.layers["summary"], result.layers["summary"])
             assert icegis.read_record(derived) == icegis.read_record(result)
+
+
+@pytest.mark.parametrize("how", ["inner", "left"])
+def test_the_layers_follow_a_spatial_join(how):
+    result = icegis.exposure(projects(), ICE)
+    areas = gpd.GeoDataFrame({"name": ["West"]}, geometry=[shapely.box(-104, 36, -98, 44)], crs=4326)
+    joined = gpd.sjoin(result, areas.to_crs(result.crs), how=how)
+    assert joined.layers is result.layers
+    assert icegis.read_record(joined) == icegis.read_record(result)
+    icegis.map(joined, dpi=50)
+    assert not hasattr(pd.concat([result, areas.to_crs(result.crs)]), "layers")
 
 
 def test_a_result_with_a_named_index_can_be_grouped_and_written(result, tmp_path):

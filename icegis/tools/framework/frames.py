@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
 from icegis.io.files import records
+from icegis.io.formats import indexes
 
 
 class _Record(str):
@@ -38,12 +39,10 @@ class _ResultFrame(pd.DataFrame):
         return record.layers
 
     def __finalize__(self, other: Any, method: str | None = None, **options: Any) -> Any:
-        """Keep the record through a merge with the caller's own table, where pandas would drop it."""
+        """Keep the record where the caller's own columns are joined on, as pandas would drop it."""
         result = super().__finalize__(other, method=method, **options)
-        if method == "merge":
-            sides = getattr(other, "input_objs", None) or (other.left, other.right)  # the second before pandas 3
-            if len(found := {side.attrs.get(records.KEY) for side in sides} - {None}) == 1:
-                result.attrs[records.KEY] = found.pop()
+        if len(found := {side.attrs.get(records.KEY) for side in _joined(result, other, method)} - {None}) == 1:
+            result.attrs[records.KEY] = found.pop()
         return result
 
     def _check_label_or_level_ambiguity(self, key: Any, axis: int = 0) -> None:
@@ -54,6 +53,15 @@ class _ResultFrame(pd.DataFrame):
         if column in self.index.names and column in self and pd.Index(value).equals(pd.Index(self[column])):
             del self[column]
         super().insert(loc, column, value, *others, **options)
+
+
+def _joined(result: pd.DataFrame, operation: Any, method: str | None) -> Sequence[pd.DataFrame]:
+    """The frames that were put side by side to make the result: by a merge, or by the `concat` of a spatial join."""
+    sides = getattr(operation, "input_objs", None) if method in ("merge", "concat") else ()  # None before pandas 3
+    if method == "merge":
+        return sides or (operation.left, operation.right)
+    sides = operation.objs if sides is None else sides
+    return sides if all(len(side) == len(result) for side in sides) else ()
 
 
 class ResultTable(_ResultFrame):
@@ -85,6 +93,7 @@ def linked(frames: Mapping[str, pd.DataFrame], record_texts: Mapping[str, str]) 
     for name, frame in frames.items():
         record = _Record(record_texts[name])
         record.layers = layers
-        layers[name] = (ResultLayer if isinstance(frame, gpd.GeoDataFrame) else ResultTable)(frame)
+        named = indexes.with_callers_geometry_name(frame)
+        layers[name] = (ResultLayer if isinstance(frame, gpd.GeoDataFrame) else ResultTable)(named)
         layers[name].attrs = {records.KEY: record}
     return layers
