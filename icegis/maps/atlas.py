@@ -14,7 +14,6 @@ from icegis import journal, wording
 from icegis.errors import InputError, LimitError
 from icegis.io import catalog
 from icegis.io.files import sources
-from icegis.io.files.results import name_column
 from icegis.io.formats import columns, vectors
 from icegis.io.places.names import county_title
 from icegis.maps.findings import Rows, Subject
@@ -99,7 +98,7 @@ def _features(source: Any, subject: Subject, name_field: str | None, input_crs: 
 
 
 def _names(frame: Any, name_field: str | None) -> np.ndarray:
-    column = columns.require(frame, name_field) if name_field else name_column(frame)
+    column = columns.require(frame, name_field) if name_field else columns.name_column(frame)
     numbered = np.array([f"Feature {row + 1}" for row in range(len(frame))], object)
     if column is None:
         journal.note("The atlas pages are numbered. To name them, give a field with --atlas-name.")

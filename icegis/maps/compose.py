@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from icegis import journal, palettes, units, wording
 from icegis.errors import InputError, LimitError
 from icegis.io.files.alterations import OWNER
-from icegis.io.files.results import Output, name_column
+from icegis.io.files.results import Output
 from icegis.io.formats import columns, vectors
 from icegis.maps import outlines, uncertain_ice
 from icegis.maps.layers import Features, Geometries, MapLayer, Surface
@@ -208,7 +208,7 @@ def _classes(frame: pd.DataFrame, field: str, result: Result) -> tuple[Legend, N
 def _labels(frame: pd.DataFrame, label: str | None, *, automatic: bool) -> NDArray[np.object_] | None:
     if not (label or automatic):
         return None
-    column = columns.find(frame, label) if label else name_column(frame)
+    column = columns.find(frame, label) if label else columns.name_column(frame)
     return columns.texts(frame, column, default="") if column else None
 
 

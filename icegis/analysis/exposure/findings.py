@@ -10,7 +10,7 @@ from icegis.analysis.exposure.account import SHAPES, share, size
 from icegis.analysis.exposure.pieces import LINE
 from icegis.analysis.exposure.study import OUTSIDE_PLACE, Study
 from icegis.analysis.exposure.tables import AssetColumns
-from icegis.io.files.results import name_column, row_names
+from icegis.io.files.results import row_names
 from icegis.io.formats import columns
 from icegis.models import hazard_classes
 from icegis.schema import Excerpt
@@ -22,7 +22,7 @@ _BESIDE_KM = 2 * KM_PER_MILE
 
 def state_totals(study: Study, fields: pd.DataFrame, noun: str) -> None:
     """Say how often or how badly the assets are struck, and how much is unknown. `fields` are those of each asset."""
-    named_by = columns.find(study.frame, AssetColumns.name) or name_column(study.frame)
+    named_by = columns.find(study.frame, AssetColumns.name) or columns.name_column(study.frame)
     facts = {"noun": noun, "name_column": named_by, "condition": _condition(study)}
     for name, value in facts.items():
         journal.fact(name, value)

@@ -22,10 +22,6 @@ from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
 _NOT_DATA = (".png", ".pdf", ".svg", ".html", ".htm", ".docx", ".qml", ".qgs", ".qgz")
 _PEAK_OF = "peak_of"
-_NAMES = (
-    *("name", "project_name", "project_title", "project", "facility_name", "facility", "site_name", "site", "title"),
-    *("place", "corridor", "station", "description", "region", "bus", "id", "objectid"),
-)
 
 
 def _undeclared(tool: str, layer: str) -> type[Table]:
@@ -119,7 +115,7 @@ class Output:
             return chosen
         index = getattr(self.parts[name], "index", None)
         labels = index.name if isinstance(index, pd.Index) and index.name in frame else None
-        return name_column(frame) or labels
+        return columns.name_column(frame) or labels
 
     def frame(self, name: str) -> pd.DataFrame:
         """One layer or table."""
@@ -242,11 +238,6 @@ def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset:
     grid = Grid(parse_crs(crs or LONLAT), transform, *peak.shape[::-1])
     flat = grid.dataset({str(stack.name): peak}, {str(stack.name): stack.attrs.get("units", "")})
     return flat.assign_attrs({_PEAK_OF: [str(name) for name in stack.dims[:-2] if stack.sizes[name] > 1]})
-
-
-def name_column(frame: pd.DataFrame) -> str | None:
-    """The column that best tells one row from another."""
-    return next(filter(None, (columns.find(frame, name) for name in _NAMES)), None)
 
 
 def row_names(frame: pd.DataFrame, column: str | None) -> pd.Series:

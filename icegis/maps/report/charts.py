@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from icegis import palettes, units, wording
-from icegis.io.files.results import Output, name_column
+from icegis.io.files.results import Output
 from icegis.io.formats import columns
 from icegis.maps import grid_charts, uncertain_ice
 from icegis.maps.compose import drawn_parts
@@ -154,7 +154,7 @@ def _cost_against(cost: str, benefit: str, benefit_words: str) -> Callable[[Outp
         if top.empty:
             return {}
         numbered = np.array([f"Row {row + 1}" for row in top.index], object)
-        names = columns.texts(top, name, default=numbered) if (name := name_column(top)) else numbered
+        names = columns.texts(top, name, default=numbered) if (name := columns.name_column(top)) else numbered
         title = f"{benefit_words} against cost" + f", the {len(top)} greatest" * (len(frame) > MOST_PROJECTS)
         figure, axes = _bar_chart(title, list(names), row_in=0.5)
         rows = np.arange(len(top))
