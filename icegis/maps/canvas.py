@@ -124,7 +124,7 @@ class Canvas:
         elif symbol.kind == "line":
             if symbol.outlined:
                 self.shapes(geometries, stroke="white", linewidth=width + 2.2)
-            if symbol.outlined and not symbol.unknown:
+            if symbol.outlined and not (symbol.unknown or symbol.see_through):
                 self.shapes(geometries, stroke=palettes.INK, linewidth=width + 0.7)
             dashes = (0, (3, 3)) if symbol.unknown else "solid"
             self.shapes(geometries, stroke=symbol.colour, linewidth=width, linestyle=dashes)

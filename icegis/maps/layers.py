@@ -310,8 +310,7 @@ class Features:
         else:
             symbol = class_symbol(kind, self.legend.classes[position], int((in_view >= 0).sum()))
         stands_out = not (self.is_evidence or (kind == "fill" and (self.level == 1 or symbol.see_through)))
-        is_plain_line = kind == "line" and self.legend is None
-        return replace(symbol, outlined=stands_out and not is_plain_line and len(in_view) <= _MOST_OUTLINED[kind])
+        return replace(symbol, outlined=stands_out and len(in_view) <= _MOST_OUTLINED[kind])
 
     def _key(self, kind: Kind, in_view: NDArray[np.intp]) -> Key:
         if self.legend is None or self.classes is None:
