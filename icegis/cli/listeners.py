@@ -1,6 +1,7 @@
 """The two ways the command line shows a run: for a person at a terminal, and as JSON lines for a program."""
 
 import json
+import os
 import sys
 import time
 from dataclasses import asdict, dataclass
@@ -71,7 +72,11 @@ class Terminal(journal.Listener):
     def _print(self, text: str, *, to_error: bool) -> None:
         if self._bars:
             self._bars.stop()
-        click.echo(text, err=to_error)
+        try:
+            click.echo(text, err=to_error)
+        except BrokenPipeError:  # a reader such as `head` has left, and the files are still to be written
+            with Path(os.devnull).open("w") as nowhere:
+                os.dup2(nowhere.fileno(), (sys.stderr if to_error else sys.stdout).fileno())
         if self._bars:
             self._bars.start()
 
