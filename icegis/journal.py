@@ -19,11 +19,12 @@ from icegis.errors import IcegisWarning
 
 @dataclass
 class Entries:
-    """What one tool has said so far."""
+    """What one tool has said so far, and the `flags` of the options that it takes."""
 
     caveats: list[Caveat] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     facts: dict[str, str] = field(default_factory=dict)
+    flags: frozenset[str] = frozenset()
 
 
 class Listener:
@@ -112,9 +113,9 @@ def listening(new: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def recording() -> Iterator[Entries]:
+def recording(flags: Iterable[str] = ()) -> Iterator[Entries]:
     """Keep what is said inside the block, apart from what any enclosing tool has said."""
-    entries = Entries()
+    entries = Entries(flags=frozenset(flags))
     token = _entries.set(entries)
     try:
         yield entries
@@ -123,14 +124,19 @@ def recording() -> Iterator[Entries]:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
+def muted() -> Iterator[Entries]:
     """Neither show nor record what a side calculation says inside the block."""
-    with listening(Silent()), recording():
-        yield
+    with listening(Silent()), recording() as entries:
+        yield entries
 
 
 def _current() -> Entries:
     return _entries.get() or Entries()
+
+
+def offers(flag: str) -> bool:
+    """Whether the running tool takes an option. Code that several tools share asks before it advises one."""
+    return flag in _current().flags
 
 
 def note(text: str) -> None:

@@ -185,17 +185,20 @@ class Dollars:
             return STUDY_PRICES[end] / STUDY_PRICES[start], source
         if (percent := self.options.inflation_percent) is not None:
             return self.levels[end] / self.levels[start], f"on your assumption that prices rise {percent:g}% a year"
+        takes_index = journal.offers("--price-index")
         if not all(map(consumer_prices.covers, pair)):
+            own_index = f"give --price-index {start}=INDEX,{end}=INDEX, or assume a rate with --inflation-percent"
             raise InputError(
                 f"The results are in {end} dollars and the year of {what} is {start}, but the built-in price index "
-                f"does not link the two. Correct the year, give --price-index {start}=INDEX,{end}=INDEX, or assume a "
-                "rate with --inflation-percent."
+                f"does not link the two. Correct the year, {own_index if takes_index else 'or restate the amount'}."
             )
         if max(pair) > (latest := consumer_prices.latest_year()):
             journal.assume(
                 "prices_held",
                 f"The price index ends in {latest}, so prices are taken not to rise after that.",
-                advice="Give --price-index or --inflation-percent for later years.",
+                advice="Give --price-index or --inflation-percent for later years."
+                if takes_index
+                else f"Give the amounts in {latest} dollars, if you have them.",
                 severity="caution",
             )
         return consumer_prices.factor(start, end), f"by {consumer_prices.SOURCE}"

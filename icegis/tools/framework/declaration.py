@@ -134,7 +134,7 @@ class Tool:
                 if sources.holds_data(source):
                     inputs.append((parameter.name, source))
         with (
-            journal.recording() as entries,
+            journal.recording(parameter.flag for parameter in self.parameters) as entries,
             matching.accounting([*self.tables, *[Location] * len(self.tables)], values.get(_COLUMNS.name)),
         ):
             arguments = {name: build(values) for name, build in self._builders.items()}
