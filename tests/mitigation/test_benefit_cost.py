@@ -93,7 +93,7 @@ def test_an_assumed_storm_rate_is_not_credited_to_the_users_regions():
     regions = pd.DataFrame({"state": ["NE"], "mean_in": [0.5], "p75_in": [0.8]})
     assumed = icegis.read_record(icegis.benefit_cost(project(state="NE"), regions=regions))["assumptions"]
     assert "storms a year" not in assumed["ice_regions"]
-    assert "One damaging ice storm a year" in assumed["storm_rate"]
+    assert "One ice storm a year" in assumed["storm_rate"]
 
 
 def test_a_budget_buys_the_best_set_and_not_the_best_ratios():

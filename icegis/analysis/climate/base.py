@@ -13,6 +13,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from icegis import journal
+from icegis.analysis.climate.given_rates import GivenRates
 from icegis.analysis.climate.local import LocalClimate
 from icegis.errors import InputError
 from icegis.io.climate import storm_rates
@@ -76,6 +77,7 @@ class Climate(ABC):
         self._where = where
         self._wind: WindClimate | None = None
         self._rate: storm_rates.StormRate | None = None
+        self._given_rates = GivenRates()
         self._gaps: Counter[str] = Counter()
         self._bases: Counter[str] = Counter()
         self._total = 0
@@ -123,6 +125,7 @@ class Climate(ABC):
             raise InputError(f"The likelihood is unknown {where}. {reasons}")
         if self._bases.total():
             self._declare_sources(noun)
+            self._given_rates.declare()
         for (reason, advice), count in gaps.items():
             text = f"The likelihood is unknown, not zero, for {count:,} of {self._total:,} {noun}. {reason}"
             is_slight = self._total > _MANY_PLACES and count < _SLIGHT_GAP * self._total

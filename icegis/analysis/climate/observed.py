@@ -65,7 +65,8 @@ class ObservedClimate(Climate):
         rate, per_damaging_storm = here["storms_per_year"], 1 / ice.survival(DAMAGING_ICE_MM)
         if own and own.gives_rate:
             rate = pick(own.table["storms_per_year"].to_numpy(), row) * (per_damaging_storm if own.from_days else 1)
-        rate, _ = self._given_rate(places, rate, per_damaging_storm)
+        rate, is_given = self._given_rate(places, rate, per_damaging_storm)
+        self._given_rates.compare(rate, here["storms_per_year"], is_given | bool(own and own.gives_rate))
         ends = np.stack([rate / here["range_factor"], rate * here["range_factor"]], axis=1)
         return LocalClimate(
             rate, ends, ice, wind, level_chances(ice, wind), winter_ms, labels(self._states["state"], state), basis

@@ -91,7 +91,7 @@ class PaperClimate(Climate):
         elif self._rate_used.any():
             self._declare_rate(self._regions.table[self._rate_used])
         if self._assumed_one and not self._rate:
-            text = "One damaging ice storm a year is assumed for rows that give their own ice and no storm rate."
+            text = "One ice storm a year is assumed for rows that give their own ice and no storm rate."
             journal.assume("storm_rate", text, advice="Add a column storms_per_year.", severity="caution")
         if self._wind:
             journal.assume("wind", self._wind.description)
@@ -107,12 +107,12 @@ class PaperClimate(Climate):
         rates = used["storms_per_year"]
         if self._regions.gives_rate:
             span = f"{rates.min():.3g}" + (f" to {rates.max():.3g}" if rates.nunique() > 1 else "")
-            journal.assume("storm_rate", f"Damaging ice storms a year: {span}, as {self._regions.label} gives.")
+            journal.assume("storm_rate", f"Ice storms a year: {span}, as {self._regions.label} gives.")
             return
         none = f", and none in {some_of(sorted(used['state'][rates == 0]), 8)}" if (rates == 0).any() else ""
         journal.assume(
             "storm_rate",
-            f"One damaging ice storm a year{none}. This is not a measured rate.",
+            f"One ice storm a year{none}. This is not a measured rate.",
             advice="Give --storm-rate for a local one.",
             severity="caution",
         )

@@ -46,6 +46,7 @@ class RecordedClimate(Climate):
         ice, basis = with_own_ice(places, Thickness.of(here), basis)
         with np.errstate(divide="ignore"):
             rate, is_given = self._given_rate(places, here["storms_per_year"], 1 / ice.survival(DAMAGING_ICE_MM))
+            self._given_rates.compare(rate, here["storms_per_year"], is_given)
         storms = here["storms_per_year"] * here["record_years"]
         root = np.sqrt(np.maximum(storms, 1))
         spread = here["sd_mm"] / np.maximum(here["mean_mm"] - here["min_ice_mm"], here["sd_mm"] / 10 + 1e-9)
