@@ -77,13 +77,15 @@ def _of_the_line(line: pd.Series, county_h: float) -> str:
         f"**`appraise`** gives {line['hours'] / county_h:.2f} times the county's figure. It uses no outage record. "
         f"FEMA's pole table breaks a share of the line's {line['poles']:.0f} poles (grade {line['grade']}, tree level "
         f"{line['tree_level']:.0f}), and {line['linemen']:.3g} linemen mend them, with {line['restoration']} "
-        f"restoration. So the hours follow the line that was typed in: they are {others}. One line is only part of a "
-        f"customer's supply, so a figure {verdict}."
+        f"restoration. So the hours follow the line that was typed in: they are {others}. Length changes the poles to "
+        "mend. Trees and grade change the chance that each fails, and with it both the repair time and the share of "
+        f"customers cut off. One line is only part of a customer's supply, so a figure {verdict}."
     )
 
 
 def _of_the_network(bus: pd.Series, models: pd.DataFrame, hours: dict[str, float]) -> str:
-    energy, chosen = (models.set_index("model")[name] for name in ("eens_mwh_per_year", "chosen"))
+    compared = models[models["in_spread"] | models["chosen"]].set_index("model")
+    energy, chosen = compared["eens_mwh_per_year"], compared["chosen"]
     shares = energy[~chosen] / energy[chosen].item()
     spread = listing([f"{share:.2f} times as much by `{name}`" for name, share in shares.items()])
     own, years = hours["resilience"], bus["outage_return_years"]
@@ -91,8 +93,9 @@ def _of_the_network(bus: pd.Series, models: pd.DataFrame, hours: dict[str, float
         f"**`resilience`** gives {own / hours['profile']:.2f} times the county's figure, and "
         f"{own / hours['appraise']:.2f} times that of the line, with which it has no equipment in common. The "
         f"substation sheds load once in {years:.0f} years, and then loses {own * years:.0f} hours' worth of it. That "
-        f"follows from a network that does not exist, and from the fragility model: the whole network loses {spread}. "
-        "It says nothing of the county's real grid."
+        f"follows from a network that does not exist, and from the fragility model: the whole network loses {spread}, "
+        "which takes its lines as FEMA's wood poles, failing by ice alone, and not as towers and spans loaded by ice "
+        "and wind against their design. It says nothing of the county's real grid."
     )
 
 
