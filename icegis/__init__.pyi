@@ -293,7 +293,7 @@ def appraise(
         small_storm_factor: Multiplies the share of a project inside the storm to give the share that can lose power.
         non_redundant_curve: Shares of the repair time at which 50, 75 and 90% of customers on one feed have power.
         redundant_curve: The same for customers with two feeds.
-        burial_repair_factor: How many times as long a buried line takes to repair.
+        burial_repair_factor: How many times as long a buried line takes to repair. The current valuation leaves it out.
         columns: Your own names for columns that are not recognised, as field=column, such as population=CUSTOMERS.
         output: The file to write: .docx, .html, .gpkg, .xlsx.
         overwrite: Replace the output if it exists.
@@ -534,7 +534,7 @@ def benefit_cost(
         small_storm_factor: Multiplies the share of a project inside the storm to give the share that can lose power.
         non_redundant_curve: Shares of the repair time at which 50, 75 and 90% of customers on one feed have power.
         redundant_curve: The same for customers with two feeds.
-        burial_repair_factor: How many times as long a buried line takes to repair.
+        burial_repair_factor: How many times as long a buried line takes to repair. The current valuation leaves it out.
         input_crs: The coordinate system of projects that state none.
         columns: Your own names for columns that are not recognised, as field=column, such as population=CUSTOMERS.
         output: The file to write: .gpkg, .xlsx, .csv, .geojson.
@@ -1224,7 +1224,7 @@ def loss_avoidance(
         small_storm_factor: Multiplies the share of a project inside the storm to give the share that can lose power.
         non_redundant_curve: Shares of the repair time at which 50, 75 and 90% of customers on one feed have power.
         redundant_curve: The same for customers with two feeds.
-        burial_repair_factor: How many times as long a buried line takes to repair.
+        burial_repair_factor: How many times as long a buried line takes to repair. The current valuation leaves it out.
         input_crs: The coordinate system of projects that state none.
         columns: Your own names for columns that are not recognised, as field=column, such as population=CUSTOMERS.
         output: The file to write: .gpkg, .xlsx, .csv, .geojson.

@@ -45,10 +45,16 @@ def plural(noun: str) -> str:
     return re.sub(r"(?<=[^aeiou])y$", "ie", re.sub(r"s$", "se", noun)) + "s"
 
 
-def dollars(usd: float, digits: int | None = None, *, cents: bool = False) -> str:
-    """`$1,310,071`, or `$1.3 million` to two `digits`. An amount under $100 keeps its cents, as any does on request."""
+def dollars(usd: float, digits: int | None = None, *, cents: bool = False, down: bool = False) -> str:
+    """`$1,310,071`, or `$1.3 million` to two `digits`. An amount under $100 keeps its cents, as any does on request.
+
+    With `down` it is rounded down, to whole dollars or coarser, as a limit that must not be passed is.
+    """
     if not math.isfinite(usd):
         return UNKNOWN
+    if down:
+        step = 10 ** max(len(str(int(abs(usd)))) - digits, 0) if digits else 1
+        usd = usd // step * step
     amount = abs(usd if digits is None else float(f"{usd:.{digits}g}"))
     if digits and amount >= 1e6:
         size, word = (1e9, "billion") if amount >= 1e9 else (1e6, "million")

@@ -45,7 +45,7 @@ def test_backup_takes_its_days_off_each_outage():
     plant = PLANT | {"backup_days": 1, "new_backup_days": 3, "recovery_days": 0.5, "daily_income": 7000}
     row = appraise(plant, **record(population=[500, None, None], damage_usd=[0, 10_000, 800])).iloc[0]
     damage = 10_000 * CPI[2023] / CPI[2020]
-    before = 1.5 * 57_000 + 4.5 * 107_000 + damage + 800
+    before = 1.5 / 2 * 107_000 + 4.5 * 107_000 + damage + 800
     after = 2.5 * 107_000 + damage * 3 / 5 + 800
     assert [row.annual_loss_usd, row.bcr] == pytest.approx([before / 20, (before - after) / 20 * ANNUITY / 400_000])
 
@@ -138,7 +138,7 @@ def test_weak_evidence_is_a_major_warning(options, code):
     [
         (record() | {"record_years": None}, "needs `record_years`"),
         ({"record_years": 20}, "Add `outages`"),
-        (record() | {"record_years": 10}, "span 15.1 years"),
+        (record() | {"record_years": 10}, "span 15.15 years, from 2007-12-09 to 2023-02-01"),
         (record(date=[DATES[0], None, DATES[2]]), "row 2, column 'date'.*missing"),
         (record(date=[*DATES[:2], "2190-01-01"]), "row 3.*in the future"),
         (record(outage_days=[2, None, 1]), "row 2.*missing the outage's length"),

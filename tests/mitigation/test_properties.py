@@ -27,7 +27,7 @@ RAISES = {
 }
 LOWERS = {"cost_usd", "upkeep_usd", "discount_percent", "linemen", "new_length_mi", "backup_days", "record_years"}
 """An input in neither set must still move the ratio smoothly."""
-SETS_THE_SHARE = {"length_mi", "poles", "linemen", "pole_cost_usd"}
+SETS_THE_SHARE = {"length_mi", "poles", "linemen"}
 """Given past outages, these only shift the share that a line's measure prevents, which can go either way."""
 MIDDLES = {"person_day_usd": 220, "pole_cost_usd": 6099, "poles": 216, "linemen": 2, "new_backup_days": 4}
 STEEPEST = 6
@@ -39,7 +39,7 @@ DEFAULTS = {
     "dead_end_share": 2 / 3,
     "burial_share": 1,
     "backup_days": 0,
-    "new_backup_days": 21,
+    "new_backup_days": 365,
     "recovery_days": 0,
     "pole_cost_usd": 6099,
     "pole_cost_year": 2007,
@@ -82,9 +82,9 @@ def sweep(measure, name, steps, reach):
     return np.geomspace(middle / reach, min(middle * reach, each.maximum or np.inf), steps)
 
 
-def check(name, values, bcr, is_directed=True):
+def check(name, values, bcr, is_directed=True, scale=0):
     steps = np.diff(bcr)
-    assert np.abs(steps / np.diff(np.log(values))).max() <= STEEPEST * np.abs(bcr).max(), f"{name} makes it jump"
+    assert np.abs(steps / np.diff(np.log(values))).max() <= STEEPEST * max(*np.abs(bcr), scale), f"{name} makes it jump"
     if is_directed and name in RAISES | LOWERS:
         assert (steps * (1 if name in RAISES else -1) >= -1e-9).all(), f"{name} moves it the wrong way"
 
@@ -96,6 +96,23 @@ def test_the_ratio_moves_smoothly_and_the_right_way_with_each_column(measure, pa
     rows = [form(measure) | {name: value} for name, values in swept.items() for value in values]
     for (name, values), bcr in zip(swept.items(), np.split(ratios(rows, past), len(swept)), strict=True):
         check(name, values, bcr, is_directed=not (past and name in SETS_THE_SHARE))
+
+
+@pytest.mark.parametrize("name", ["backup_days", "new_backup_days", "recovery_days"])
+@pytest.mark.parametrize("days", PAST["outages"]["outage_days"])
+@with_and_without_outages
+def test_the_ratio_has_no_step_where_the_backup_just_covers_an_outage(name, days, past):
+    plant = form("backup-power") | {"recovery_days": np.random.default_rng(days).uniform(1, 3)}
+    values = np.geomspace(days / 1.15, days * 1.15, 61)
+    bcr = ratios([plant | {name: value} for value in values], past)
+    check(name, values, bcr, scale=ratios([plant], past).item())
+
+
+@with_and_without_outages
+def test_burying_more_of_a_line_raises_the_ratio_from_nothing(past):
+    bcr = ratios([form("burial") | {"burial_share": share} for share in np.linspace(0, 1, 41)], past)
+    assert bcr[0] == pytest.approx(0, abs=1e-12)
+    assert (np.diff(bcr) > 0).all()
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pandas as pd
 
 from icegis import journal, wording
 from icegis.analysis.facilities.options import FacilityOptions
-from icegis.analysis.mitigation import recorded_losses, valuation
+from icegis.analysis.mitigation import recorded_losses, rounding, valuation
 from icegis.analysis.mitigation.appraisal_options import BackupOptions, Finance, Uncertainty, Valuation
 from icegis.analysis.mitigation.backup_power import are_facilities, backup_candidates
 from icegis.analysis.mitigation.candidates import Candidates
@@ -244,10 +244,12 @@ def state_findings(projects: Projects, layers: dict[str, pd.DataFrame]) -> None:
         journal.finding(f"The highest ratio is {_ratio(top)}, for {projects.names[top.name]} ({top['best_measure']}).")
     if "outages" in layers and len(both := best[best["past_outages"] > 0].dropna(subset=["bcr", "model_bcr"])):
         pairs = (
-            f"{projects.names[each.Index]} {each.bcr:.2f} against {each.model_bcr:.2f}" for each in both.itertuples()
+            f"{projects.names[position]} {rounding.ratio(row['bcr'])} against {rounding.ratio(row['model_bcr'])}"
+            for position, row in both.to_dict("index").items()
         )
         journal.finding(f"Ratios from past outages, against the model of ice alone: {some_of(pairs, separator='; ')}.")
 
 
 def _ratio(row: pd.Series) -> str:
-    return f"{row['bcr']:.2f} (from {row['bcr_low']:.2f} to {row['bcr_high']:.2f} under the uncertain inputs)"
+    bcr, low, high = map(rounding.ratio, row[["bcr", "bcr_low", "bcr_high"]])
+    return f"{bcr} (from {low} to {high} under the uncertain inputs)"

@@ -89,7 +89,7 @@ def backup_candidates(
     """Each facility's proposed days of backup power or, if it proposes none, those that outlast each level."""
     frame = projects.frame
     people = columns.numbers(frame, Proposals.population, default=population)
-    facility, per_person = _facilities(projects, backup, options, dollars, people)
+    facility, per_person, income_usd = _facilities(projects, backup, options, dollars, people)
     days_now = facility.backup_days
     cost = first_known(dollars.costs(frame, projects.costs()), amounts(projects, dollars, BACKUP_POWER.cost))
     planned = _planned_days(projects, backup, days_now, ~np.isnan(cost), dollars.current)
@@ -117,7 +117,7 @@ def backup_candidates(
 
     sites = samples.labels() | samples.rate_range() | {f"t{n}": levels[:, i] for i, n in enumerate(OUTAGE_LEVELS)}
     sites |= {"backup_days": days_now, "usd_per_person_day": per_person, "day_down_usd": facility.daily_income}
-    sites |= {"income_usd": facility.daily_income - np.nan_to_num(people * per_person)}
+    sites |= {"income_usd": income_usd, "storm_rate_per_year": samples.mean(samples.climate.storms_per_year)}
     sites |= {"recovery_days": np.asarray(facility.recovery_days)[:, 0]}
     sites |= {} if np.isnan(people).all() else {"population": people}
     sites |= {"annual_down_days": losses.down_days(days_now)} if losses.recorded else {}
@@ -127,8 +127,11 @@ def backup_candidates(
 
 def _facilities(
     projects: Projects, backup: BackupOptions, options: FacilityOptions, dollars: Dollars, people: Floats
-) -> tuple[ramcap.Facility, Floats]:
-    """The facilities, with all that a day out of service costs as their income; and the value of a person-day."""
+) -> tuple[ramcap.Facility, Floats, Floats]:
+    """The facilities, with all that a day out of service costs as their income; a person-day; and the true income.
+
+    A hospital's or shelter's daily figure is the value of its service, so it has no true income.
+    """
     given = read_facility(projects.frame, options)
     per_person, services = _person_day(projects, backup, dollars, people > 0)
     service = people * per_person
@@ -149,8 +152,9 @@ def _facilities(
             facility, backup_days=np.nan_to_num(given.backup_days), recovery_days=np.nan_to_num(given.recovery_days)
         )
         facility = like_the_example(facility, ("lives_lost", "injuries"), "major" if backup.count_lives else None)
-    day_usd = dollars.costs(projects.frame, facility.daily_income) + np.nan_to_num(service)
-    return replace(facility, daily_income=day_usd), per_person
+    own_usd = dollars.costs(projects.frame, facility.daily_income)
+    income_usd = own_usd * ~np.isin(services, UNVALUED_SERVICES)
+    return replace(facility, daily_income=own_usd + np.nan_to_num(service)), per_person, income_usd
 
 
 def _person_day(

@@ -7,6 +7,7 @@ from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.mitigation.form import ProjectForm
 from icegis.analysis.mitigation.lines import LineProjects
 from icegis.analysis.mitigation.recorded_losses import LOSSES
+from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
 from icegis.models import outages
 from icegis.models.mitigation.damage import Floats, uniform_damage
 from icegis.models.mitigation.measures import with_measures
@@ -35,11 +36,11 @@ def of_a_facility(form: ProjectForm, row: pd.Series) -> pd.DataFrame:
     mains_days = row["backup_days"] + DAYS_PAST_BACKUP
     per_year = outages.outages_per_year(row["t3"] + row["t4"] + row["t5"], mains_days)
     comes = per_year >= 1 / RECURRENCE_YEARS[-1]
-    service_usd = np.nan_to_num((form.population or 0) * row["usd_per_person_day"])
+    income_usd = 0 if form.service in UNVALUED_SERVICES else form.daily_income or 0
     losses: list[Floats] = []
     for backup_days in (row["backup_days"], row["with_backup_days"]):
         days = days_down(mains_days[comes], backup_days, form.recovery_days or 0)
-        losses += [days, days * (form.daily_income or 0), days * service_usd]
+        losses += [days, days * income_usd, days * (row["day_down_usd"] - income_usd)]
     return _table({"recurrence_years": 1 / per_year[comes]}, losses)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -86,19 +86,20 @@ def line_candidates(
     _warn_of_heavy_ice(projects, storms, method)
     margin = uncertainty.ice_range_percent / 100
     scales = (1.0, 1 - margin, 1 + margin)
-    physical, function = _yearly_losses(plan.lines, np.ones(len(projects), bool), storms, scales, method)
+    poles, person_days = _yearly_harm(plan.lines, np.ones(len(projects), bool), storms, scales, method)
+    physical, function = poles * plan.lines.pole_cost_usd, person_days * plan.lines.person_day_usd
 
     def rows(measure: object, built: dict[str, Flags], wanted: Flags, cost: Costs, proposed: Flags) -> pd.DataFrame:
         after = with_measures(plan.lines, plan.design, built, method)
-        with_physical, with_function = _yearly_losses(after, wanted, storms, scales, method)
-        loss = with_physical + with_function
+        with_poles, with_person_days = _yearly_harm(after, wanted, storms, scales, method)
+        loss = with_poles * after.pole_cost_usd + with_person_days * after.person_day_usd
         benefit = physical + function - loss
         table = {"project": np.arange(len(projects)), "measure": measure, "proposed": proposed}
         table |= {"with_grade": np.array(GRADES, dtype=object)[after.grade], "with_tree_level": after.tree_level}
         table |= {"with_annual_loss_usd": loss[0], "milder_usd": benefit[1], "harsher_usd": benefit[2]}
-        left = _share(loss[0], physical[0] + function[0])
-        table |= {"repairs_left": first_known(_share(with_physical[0], physical[0]), left)}
-        table |= {"outage_left": first_known(_share(with_function[0], function[0]), left)}
+        repairs_left = _share(with_poles[0], poles[0])
+        outage_left = first_known(_share(with_person_days[0], person_days[0]), repairs_left)
+        table |= {"repairs_left": repairs_left, "outage_left": outage_left}
         return pd.DataFrame(table | {"investment_usd": cost[0], "yearly_upkeep_usd": np.nan_to_num(cost[1])})[wanted]
 
     own_names = measure_names(plan.built)
@@ -119,16 +120,17 @@ def line_candidates(
     return Candidates(pd.DataFrame(sites | {"annual_loss_usd": physical[0] + function[0]}), table)
 
 
-def _yearly_losses(
+def _yearly_harm(
     lines: Lines, wanted: Flags, storms: _Storms, ice_scales: tuple[float, ...], method: Method
 ) -> tuple[Floats, Floats]:
-    """Physical damage and loss of function in an average year, for each scale of the ice (row) and line (column)."""
+    """Failed poles and person-days out in an average year, for each scale of the ice (row) and line (column)."""
+    lines = replace(lines, pole_cost_usd=np.ones(len(lines)), person_day_usd=np.ones(len(lines)))
     parts = wanted[storms.row]
     row, rate = storms.row[parts], storms.per_year[parts]
     per_storm = storm_loss(storms.ice[parts], lines[row], method, np.array(ice_scales)[:, None])
     known = np.where(storms.known, 1.0, np.nan)
-    physical, function = (np.array([np.bincount(row, rate * each, len(lines)) for each in loss]) for loss in per_storm)
-    return physical * known, function * known
+    poles, days = (np.array([np.bincount(row, rate * each, len(lines)) for each in harm]) for harm in per_storm)
+    return poles * known, days * known
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

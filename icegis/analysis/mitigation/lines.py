@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -90,10 +90,11 @@ def read_lines(projects: Projects, options: LineOptions, method: Method, dollars
         failure_share=_overhead_share(projects, built[measures.BURIAL.name]),
         repair_factor=np.ones(len(frame)),
     )
-    _state_method(method)
+    _state_method(method, dollars.current)
     _warn_of_defaults(projects, options, curve, method)
     unnamed = _imply_measures(frame, built)
-    return LineProjects(lines, _design(projects, lines, options.design, method), built, unnamed, length_km)
+    design = replace(_design(projects, lines, options.design, method), burial_slows_repairs=not dollars.current)
+    return LineProjects(lines, design, built, unnamed, length_km)
 
 
 def _values(frame: pd.DataFrame, column: Column, option: Any = None) -> Floats:
@@ -257,7 +258,10 @@ def state_effects(used: Collection[str]) -> None:
             journal.assume(name.replace("-", "_"), measure.assumption)
 
 
-def _state_method(method: Method) -> None:
+def _state_method(method: Method, current: bool) -> None:
+    if current and method.burial_repair_factor != STUDY.burial_repair_factor:
+        text = "The ice damage that burial leaves is taken to be overhead, so the time to repair a cable has no effect."
+        journal.warn("unused_option", text, advice="Leave --burial-repair-factor out.")
     changed = [field.name for field in fields(method) if getattr(method, field.name) != getattr(STUDY, field.name)]
     but = f", except for your {', '.join(name.replace('_', ' ') for name in changed)}" if changed else ""
     journal.assume(

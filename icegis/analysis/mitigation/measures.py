@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from icegis.analysis.mitigation.rounding import share
 from icegis.kinds import Range
 from icegis.models.mitigation import measures as model
 from icegis.models.mitigation.damage import Floats, Lines, poles_along
@@ -225,7 +226,7 @@ DEAD_ENDS = LineMeasure(
     alternative="replacement",
     assumption="Dead-ends protect the share of a line given, or else two thirds, as in one project of FEMA's study. "
     "Give all the line's poles, not only that share.",
-    effect=lambda design: f"Prevents {design.dead_end_share.item():.0%} of the failures",
+    effect=lambda design: f"Prevents {share(design.dead_end_share.item())} of the pole failures",
     basis="One project in FEMA's 2008 study",
 )
 BURIAL = LineMeasure(
@@ -239,7 +240,7 @@ BURIAL = LineMeasure(
     fema_per_mile=(BURIAL_USD_PER_MILE, BURIAL_YEAR),
     assumption="Burial prevents the share of the ice damage given, or else all of it. That is an assumption: FEMA's "
     "study says some outages remain, and gives no figure.",
-    effect=lambda design: f"Prevents {design.burial_share.item():.0%} of the ice damage",
+    effect=lambda design: f"Prevents {share(design.burial_share.item())} of the pole failures",
 )
 REROUTE = LineMeasure(
     name=model.REROUTE,

@@ -14,7 +14,11 @@ from icegis.analysis.mitigation.measures import TITLES
 from icegis.analysis.mitigation.memo_toolkit import add_toolkit_table, damage_words
 from icegis.analysis.mitigation.memo_values import values_and_sources
 from icegis.analysis.mitigation.one_project import Appraisal
+from icegis.analysis.mitigation.other_values import span
+from icegis.analysis.mitigation.recorded_losses import LOSSES
+from icegis.analysis.mitigation.rounding import break_even, ratio, share
 from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
+from icegis.analysis.mitigation.what_ifs import is_decisive, swing
 from icegis.caveats import Caveat, in_order
 from icegis.io.formats.document import Document
 from icegis.models.mitigation.dollars import SERVICE_DAY_USD
@@ -24,6 +28,10 @@ from icegis.wording import capital, day, dollars, number
 
 WHAT_IF_ROWS = 7
 NEGLIGIBLE_RATIO = 0.02
+NOTICEABLE_SWING, WEIGHTY_SWING = 1.01, 1.1
+"""An input is in the table if it can multiply the ratio by the first, and an assumed one in Limits by the second."""
+_OF_THE_MODEL_ALONE = ("climate_carried_over", "project_climate_unknown", "climate_gap")
+"""Caveats that say nothing of a ratio from past outages."""
 ONLY_ICE = (
     "Only ice storms are counted. Wind, snow, lightning and other causes of outage are left out, so a measure that "
     "guards against those too is worth more than this."
@@ -86,16 +94,9 @@ def _scope(appraisal: Appraisal) -> str:
     return " ".join(sentences)
 
 
-def _ratio(value: float) -> str:
-    if np.isnan(value):
-        return ""
-    value = 0.99 if 0.99 < value < 1 else round(value, 2) + 0.0  # rounding must not reach break-even, nor give −0.00
-    return f"{value:.2f}" if abs(value) < 10 else f"{value:,.1f}"
-
-
 def _ratio_words(row: pd.Series) -> str:
-    low, high = _ratio(row["bcr_low"]), _ratio(row["bcr_high"])
-    return f"The benefit-cost ratio is {_ratio(row['bcr'])}, with a range of {low} to {high}."
+    low, high = ratio(row["bcr_low"]), ratio(row["bcr_high"])
+    return f"The benefit-cost ratio is {ratio(row['bcr'])}, with a range of {low} to {high}."
 
 
 def _verdict(appraisal: Appraisal) -> str:
@@ -118,13 +119,13 @@ def _other_ratio(appraisal: Appraisal) -> str:
     if appraisal.observed_bcr is not None:
         return (
             "Giving a storm rate brought in the RAMCAP paper's climate, with its own ice and wind. The same rate in "
-            f"the observed climate gives a ratio of {_ratio(appraisal.observed_bcr)}. Both take today's values."
+            f"the observed climate gives a ratio of {ratio(appraisal.observed_bcr)}. Both take today's values."
         )
     if not appraisal.terms.record or np.isnan(row["model_bcr"]):
         return ""
     return (
-        f"The model, which counts ice storms alone, gives a ratio of {_ratio(row['model_bcr'])} "
-        f"({_ratio(row['model_bcr_low'])} to {_ratio(row['model_bcr_high'])}). It expects a loss of "
+        f"The model, which counts ice storms alone, gives a ratio of {ratio(row['model_bcr'])} "
+        f"({ratio(row['model_bcr_low'])} to {ratio(row['model_bcr_high'])}). It expects a loss of "
         f"{dollars(row['model_annual_loss_usd'], 3)} a year, against the record's {dollars(row['annual_loss_usd'], 3)}."
     )
 
@@ -134,7 +135,7 @@ def _break_even(appraisal: Appraisal) -> str:
     if not row["break_even_cost_usd"] > 0:
         return "It would not break even at any cost of building it."
     return (
-        f"It breaks even at a cost of {dollars(row['break_even_cost_usd'], 3)}, against the "
+        f"It breaks even at a cost of {break_even(row['break_even_cost_usd'], row['investment_usd'])}, against the "
         f"{dollars(row['investment_usd'])} proposed ({row['dollar_year']} dollars)."
     )
 
@@ -150,13 +151,14 @@ def _calculation(document: Document, appraisal: Appraisal) -> None:
         parts = " and ".join(f"{dollars(amount)} of {kind}" for amount, kind in kinds if amount)
     else:
         parts = f"{number(row['annual_down_days'])} days out of service at {dollars(row['day_down_usd'])} a day"
+    loss, left = round(row["annual_loss_usd"]), round(row["with_annual_loss_usd"])
     upkeep = row["total_cost_usd"] - row["investment_usd"]
-    factor = f"{row['annuity_factor']:.3f}, for {appraisal.life_years:g} years at {appraisal.discount_percent:g}%"
+    factor = f"{row['annuity_factor']:.3f}, for {span(appraisal.life_years, 'year')} at {appraisal.discount_percent:g}%"
     rows = [
         ("Step", f"{row['dollar_year']} dollars", "How"),
-        ("Expected loss a year, as it is", dollars(round(row["annual_loss_usd"])), parts),
-        ("Expected loss a year, with the project", dollars(round(row["with_annual_loss_usd"])), _effect(appraisal)),
-        ("Benefit a year", dollars(round(row["annual_benefit_usd"])), "The difference"),
+        ("Expected loss a year, as it is", dollars(loss), parts),
+        ("Expected loss a year, with the project", dollars(left), _effect(appraisal)),
+        ("Benefit a year", dollars(loss - left), "The difference"),
         ("Present value of the benefits", dollars(round(row["benefit_usd"])), f"The yearly benefit × {factor}"),
         (
             "Present value of the costs",
@@ -164,30 +166,40 @@ def _calculation(document: Document, appraisal: Appraisal) -> None:
             f"{dollars(row['investment_usd'])} to build and "
             + (f"{dollars(upkeep)} of upkeep" if upkeep else "no upkeep"),
         ),
-        ("Benefit-cost ratio", _ratio(row["bcr"]), "Benefits ÷ costs"),
+        ("Benefit-cost ratio", ratio(row["bcr"]), "Benefits ÷ costs"),
     ]
     document.heading("The calculation")
     document.table(rows, (35, 15, 50), header=True, right=[1], total=True)
 
 
 def _effect(appraisal: Appraisal) -> str:
-    row = appraisal.row
-    if not row["annual_loss_usd"] > 0:
+    loss, left = appraisal.row[["annual_loss_usd", "with_annual_loss_usd"]]
+    if not loss > 0:
         return "There is no loss to prevent"
-    prevented = row["annual_benefit_usd"] / row["annual_loss_usd"]
-    if prevented < 0:
-        return f"The project adds {-prevented:.0%} to the loss"
-    return f"The project prevents {'over 99%' if 0.99 < prevented < 1 else f'{prevented:.0%}'} of the loss"
+    parts = [("the loss", loss, left)]
+    if appraisal.form.is_line and appraisal.terms.record:
+        sums = appraisal.intervals[LOSSES].sum()
+        kinds = {"the repairs": "damage_usd", "the lost service": "service_loss_usd"}
+        parts = [(words, sums[name], sums[f"with_{name}"]) for words, name in kinds.items() if sums[name]]
+    changes = (
+        f"adds {share(after / before - 1)} to {words}"
+        if after > before * (1 + 1e-9)
+        else f"prevents {share(1 - after / before)} of {words}"
+        for words, before, after in parts
+    )
+    return f"The project {' and '.join(changes)}"
 
 
 def _what_moves_it(document: Document, appraisal: Appraisal) -> None:
-    if not (appraisal.what_ifs[["bcr_a", "bcr_b"]].abs() >= NEGLIGIBLE_RATIO).any(axis=None):
+    what_ifs = appraisal.what_ifs[swing(appraisal.what_ifs, appraisal.row["bcr"]) > NOTICEABLE_SWING]
+    if not (what_ifs[["bcr_a", "bcr_b"]].abs() >= NEGLIGIBLE_RATIO).any(axis=None):
         return
     rows = [("Input", "As used", "If it were", "Ratio", "Or if it were", "Ratio")]
-    for each in appraisal.what_ifs.head(WHAT_IF_ROWS).to_dict("records"):
+    shown = is_decisive(what_ifs, appraisal.row["bcr"]) | (np.arange(len(what_ifs)) < WHAT_IF_ROWS)
+    for each in what_ifs[shown].to_dict("records"):
         used = each["as_used"] + " (assumed)" * each["assumed"]
         other = "" if pd.isna(each["case_b"]) else each["case_b"]
-        rows.append((each["input"], used, each["case_a"], _ratio(each["bcr_a"]), other, _ratio(each["bcr_b"])))
+        rows.append((each["input"], used, each["case_a"], ratio(each["bcr_a"]), other, ratio(each["bcr_b"])))
     hazard = "the storms, the " + ("ice" if appraisal.form.is_line else "hours of outage")
     if appraisal.terms.record:
         hazard = "the chance in so few outages"
@@ -217,14 +229,27 @@ def _model_limits(appraisal: Appraisal) -> str:
     )
 
 
+def _weighty_defaults(appraisal: Appraisal) -> list[str]:
+    """The sentence, if one is needed, on the assumed values that move a line's ratio."""
+    what_ifs = appraisal.what_ifs
+    weighty = what_ifs[what_ifs["assumed"] & (swing(what_ifs, appraisal.row["bcr"]) > WEIGHTY_SWING)]
+    if weighty.empty or not appraisal.form.is_line:
+        return []
+    listed = "; ".join(f"{each['input'].lower()} ({each['as_used']})" for each in weighty.to_dict("records"))
+    return [f"The ratio depends on values that were assumed: {listed}."]
+
+
 def _limits(document: Document, appraisal: Appraisal, caveats: Sequence[Caveat]) -> None:
     record = appraisal.terms.record
-    prefix, repeat = f"{appraisal.row['name']}: ", "line_defaults" if _hangs_on_defaults(caveats) else None
+    prefix = f"{appraisal.row['name']}: "
+    left_out = {"line_defaults", *(_OF_THE_MODEL_ALONE if record else ())}
     said = [
-        capital(caveat.text.removeprefix(prefix))
+        capital(caveat.text.removeprefix(prefix)) if caveat.text.startswith(prefix) else caveat.text
         for caveat in in_order(caveats)
-        if caveat.severity != "detail" and caveat.code != repeat
+        if caveat.severity != "detail" and caveat.code not in left_out
     ]
+    if not _hangs_on_defaults(caveats):
+        said += _weighty_defaults(appraisal)
     document.heading("Limits")
     if not appraisal.form.is_line and appraisal.form.service is None:
         said.append(capital(PRE_CALCULATED))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from icegis.analysis.mitigation.one_project import Appraisal
+from icegis.analysis.mitigation.other_values import span
 from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
 from icegis.io.formats.document import Document
 from icegis.models import outages
@@ -18,10 +19,10 @@ def damage_words(appraisal: Appraisal) -> str:
     form, record = appraisal.form, appraisal.terms.record
     if form.is_line:
         return "Repairs"
-    income = "Service value" if form.service in UNVALUED_SERVICES else "Lost income"
+    has_income = form.daily_income and form.service not in UNVALUED_SERVICES
     if record and record.outages["damage_usd"].any():
-        return f"{income} and damage" if form.daily_income else "Damage"
-    return income
+        return "Lost income and damage" if has_income else "Damage"
+    return "Lost income"
 
 
 def add_toolkit_table(document: Document, appraisal: Appraisal) -> None:
@@ -45,10 +46,13 @@ def add_toolkit_table(document: Document, appraisal: Appraisal) -> None:
             if table[name].any()
         }
     twice = ""
-    if table["service_loss_usd"].any():
+    if appraisal.form.service in UNVALUED_SERVICES:
+        twice = (
+            f" The lost service is the days at {dollars(appraisal.row['day_down_usd'])} each. Enter it as damage only "
+            "if the Toolkit does not value those days itself."
+        )
+    elif table["service_loss_usd"].any():
         twice = " The Toolkit works out the lost service from the days and people, so do not enter it as damage too."
-    elif appraisal.form.service in UNVALUED_SERVICES:
-        twice = " Where the Toolkit values the facility's service itself, do not enter that as damage too."
     document.intro(
         "This memo is a screening estimate, and does not replace the Toolkit. Enter these rows there as the outages "
         f"and damages before and after mitigation.{twice}"
@@ -59,10 +63,23 @@ def add_toolkit_table(document: Document, appraisal: Appraisal) -> None:
         [1] * len(shown),
         header=True,
         right=range(len(shown)),
-        note="Joined by straight lines, these rows give a benefit of "
-        f"{dollars(_benefit_of_rows(table), 3)} a year, against this memo's "
-        f"{dollars(appraisal.row['annual_benefit_usd'], 3)}. The Toolkit may join them differently and use dollars of "
-        "another year, so expect its ratio to differ.",
+        note=_check(appraisal),
+    )
+
+
+def _check(appraisal: Appraisal) -> str:
+    """How the rows tally with the memo's own figures."""
+    table, row, tally = appraisal.intervals, appraisal.row, ""
+    if record := appraisal.terms.record:
+        total = table["damage_usd"].sum() + table["service_loss_usd"].sum()
+        tally = (
+            f"The losses before add up to {dollars(total)}, which over {span(record.years, 'year')} is this memo's "
+            f"{dollars(row['annual_loss_usd'])} a year. "
+        )
+    return (
+        f"{tally}Joined by straight lines, these rows give a benefit of {dollars(_benefit_of_rows(table), 3)} a year, "
+        f"against this memo's {dollars(row['annual_benefit_usd'], 3)}. The Toolkit may join them differently and use "
+        "dollars of another year, so expect its ratio to differ."
     )
 
 
@@ -70,9 +87,11 @@ def _reading(appraisal: Appraisal) -> str:
     """How to read the rows for the Toolkit."""
     row = appraisal.row
     if record := appraisal.terms.record:
+        others = ", the second longest in half that, and so on" * (len(record.outages) > 1)
+        averaged = ", averaged over all the people served" if appraisal.form.population else ""
         return (
-            f"The longest outage recurs once in {record.years + 1:g} years, the second longest in half that, and so "
-            "on. Days are those out of service, averaged over all the people served."
+            f"The longest outage recurs once in {record.years + 1:g} years{others}. Days are those out of "
+            f"service{averaged}."
         )
     if appraisal.form.is_line:
         return (

@@ -9,6 +9,7 @@ from icegis.analysis.mitigation import options
 from icegis.analysis.mitigation.lines import LineProjects
 from icegis.analysis.mitigation.measures import LINE_MEASURES
 from icegis.analysis.mitigation.one_project import Appraisal
+from icegis.analysis.mitigation.other_values import span
 from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Standard
 from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
 from icegis.io import consumer_prices
@@ -46,7 +47,7 @@ def values_and_sources(appraisal: Appraisal) -> list[Line]:
     lines += _of_a_line(appraisal, appraisal.plan) if appraisal.plan else _of_a_facility(appraisal)
     return [
         *lines,
-        ("Life", f"{appraisal.life_years:g} years", GIVEN if form.life_years else _FEMA_USUAL),
+        ("Life", span(appraisal.life_years, "year"), GIVEN if form.life_years else _FEMA_USUAL),
         (
             "Discount rate",
             f"{appraisal.discount_percent:g}%",
@@ -81,18 +82,39 @@ def _climate_source(appraisal: Appraisal) -> str:
         source = f"icegis's fit to FEMA's National Risk Index and to ice modelled at NOAA stations {where}"
     else:
         source = f"The applicant's climatology, {sources.label(hazard.climate)}"
-    return source + ("; the storm rate is the applicant's" if hazard.storm_rate is not None else "")
+    return source
+
+
+def _storm_rate(appraisal: Appraisal) -> Line:
+    """The rate as the option takes it, with figures enough to give the same ratio if it is typed back."""
+    hazard = appraisal.terms.climate
+    source = _climate_source(appraisal)
+    if hazard.storm_rate is not None:
+        source = GIVEN + (f": {sources.label(hazard.storm_rate)}" if sources.holds_data(hazard.storm_rate) else "")
+    counted = "of any size" if hazard.is_paper else "of 0.10 in or more"
+    return "Storm rate", f"{number(appraisal.row['storm_rate_per_year'], 4)} ice storms a year {counted}", source
+
+
+def _from_the_same_climate(appraisal: Appraisal) -> str:
+    return "The same" if appraisal.terms.climate.storm_rate is None else _climate_source(appraisal)
+
+
+def _of_the_model(appraisal: Appraisal, lines: list[Line]) -> list[Line]:
+    """Mark the values that a ratio from past outages does not use."""
+    mark = " (model only)" if appraisal.terms.record else ""
+    return [(name + mark, value, source) for name, value, source in lines]
 
 
 def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
     form, row, method = appraisal.form, appraisal.row, appraisal.terms.method
     per_mile = method.urban_poles_per_mile if row["setting"] == "urban" else method.rural_poles_per_mile
-    size_source = (
-        GIVEN if form.poles and form.length_mi else f"{GIVEN}, at {per_mile:g} poles a mile (FEMA's 2008 study)"
-    )
-    storms = f"{number(row['storm_rate_per_year'], 2)} a year"
+    size_source = GIVEN
+    if not (form.poles and form.length_mi):
+        size_source = f"The applicant's {'poles' if form.poles else 'miles'}, at FEMA's {per_mile:g} poles a mile"
+    storms = [_storm_rate(appraisal)]
     if row["storm_rate_per_year"] > 0:
-        storms += f", with a mean of {ICE.text(row['storm_mean_mm'])} of radial ice"
+        mean = f"{ICE.text(row['storm_mean_mm'])} radial, on average"
+        storms.append(("Ice in a storm", mean, _from_the_same_climate(appraisal)))
     person_day = row["usd_per_person_day"], form.person_day_usd, form.person_day_year, PERSON_DAY.today
     pole = row["usd_per_pole"], form.pole_cost_usd, form.pole_cost_year, POLE_COST.today
     measure = LINE_MEASURES[form.measure]
@@ -108,18 +130,18 @@ def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
             number(row["linemen"]),
             _source(
                 form.linemen,
-                f"{ASSUMED}: {1000 * method.linemen_per_person:g} for each 1,000 people, as in FEMA's 2008 study. "
-                "The loss then hardly grows with the people served",
+                f"{ASSUMED}: {1000 * method.linemen_per_person:g} for each 1,000 people, as in FEMA's 2008 study"
+                + ("" if appraisal.terms.record else ". The loss then hardly grows with the people served"),
             ),
         ),
         ("The project", measure.effect(plan.design), GIVEN if is_designed else measure.basis),
-        ("Ice storms", storms, _climate_source(appraisal)),
+        *storms,
         (
             "Damage and repair",
             "Pole failures by ice and grade; hours to repair",
             STUDY_SOURCE + ("" if method == STUDY else ", with the applicant's changes"),
         ),
-        ("A failed pole", *_dollar_value(*pole)),
+        *_of_the_model(appraisal, [("A failed pole", *_dollar_value(*pole))]),
         ("A person-day out", *_dollar_value(*person_day)),
     ]
 
@@ -133,28 +155,31 @@ def _of_a_facility(appraisal: Appraisal) -> list[Line]:
         standard = Standard.of_service(form.service) if form.service in SERVICE_DAY_USD else None
         value = _dollar_value(row["usd_per_person_day"], form.person_day_usd, form.person_day_year, standard)
         lines.append(("A person-day out" + (f" ({form.service})" if form.service else ""), *value))
-    after = (
-        _days(form.new_backup_days) if form.new_backup_days else f"Refuelled for up to {_days(row['with_backup_days'])}"
-    )
+    after = _days(form.new_backup_days) if form.new_backup_days else "Refuelled through the whole outage"
+    recovery = _days(form.recovery_days)
+    if form.recovery_days and appraisal.terms.record:
+        recovery += ", or the time without power in a past outage if that is less"
     income = "A day of its service" if form.service in UNVALUED_SERVICES else "Lost income"
     lines += [
         (income, f"{dollars(form.daily_income)} a day" if form.daily_income else "None", _source(form.daily_income)),
         ("Backup power today", _days(form.backup_days), _source(form.backup_days)),
         ("With the project", after, _source(form.new_backup_days)),
-        ("Time to recover", _days(form.recovery_days), _source(form.recovery_days)),
+        ("Time to recover", recovery, _source(form.recovery_days)),
     ]
     if np.isnan(rate):
         return lines
-    return [
-        *lines,
-        ("Damaging ice storms (SPIA level 3 or worse)", storms, _climate_source(appraisal)),
+    damaging = f"Of those, {storms} (SPIA level 3 or worse)"
+    modelled = [
+        _storm_rate(appraisal),
+        ("Damaging ice storms", damaging, _from_the_same_climate(appraisal)),
         (
             "Outages in such a storm",
             f"{model.share_out:.1%} of customers, for {model.mean_h:g} hours on average",
             OUTAGE_SOURCE.replace("our", "icegis's", 1),
         ),
     ]
+    return lines + _of_the_model(appraisal, modelled)
 
 
 def _days(days: float | None) -> str:
-    return f"{days:g} day{'' if days == 1 else 's'}" if days else "None"
+    return span(days, "day") if days else "None"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,13 +16,14 @@ from icegis.analysis.mitigation.tables import PastOutages
 from icegis.errors import InputError
 from icegis.io.formats import columns, tables
 from icegis.models.mitigation.damage import Flags, Floats, Indices
-from icegis.models.mitigation.measures import WHOLE_OUTAGE_DAYS
 from icegis.models.outages import HOURS_PER_DAY
 from icegis.phrases import some_of
-from icegis.wording import count
+from icegis.wording import count, number
 
 FEWEST_OUTAGES, FEWEST_YEARS = 3, 10
 """A record with fewer of either earns a warning."""
+LONG_OUTAGE_DAYS = 21.0
+"""An outage that is longer earns a warning. Under 1 in 500 of those in ice storms is."""
 _DAYS_PER_YEAR = 365.25
 _CUSTOMERS = ("customers", "customers_out", "customers_affected", "meters", "meters_out")
 
@@ -80,9 +82,11 @@ def _dates(frame: pd.DataFrame, record_years: float) -> pd.Series:
     columns.refuse(frame, dates.isna(), column, "is missing a date. Fill it in; the year alone will do.")
     columns.refuse(frame, dates.dt.year > pd.Timestamp.now().year, column, "is in the future. List past outages only.")
     if (span := (dates.max() - dates.min()).days / _DAYS_PER_YEAR) > record_years + 1 / _DAYS_PER_YEAR:
+        first, last = _as_written(frame, dates).iloc[[dates.argmin(), dates.argmax()]]
         raise InputError(
-            f"--record-years is {record_years:g}, but the outages in {columns.label(frame)} span {span:.1f} years, "
-            f"from {dates.min().year} to {dates.max().year}. Give all the years that the record covers, quiet ones too."
+            f"--record-years is {record_years:g}, but the outages in {columns.label(frame)} span "
+            f"{math.ceil(100 * span) / 100:g} years, from {first} to {last}. Give all the years that the record "
+            "covers, quiet ones too."
         )
     return dates
 
@@ -100,13 +104,6 @@ def _days(frame: pd.DataFrame) -> Floats:
     columns.refuse(frame, np.isnan(days), column, "is missing the outage's length. Give its days or its hours.")
     problem = "disagrees with the hours in its row. Give the whole length once, as days or as hours."
     columns.refuse(frame, np.abs(days - from_hours) > 0.05 * np.maximum(days, 1), column, problem)
-    if days.max() > WHOLE_OUTAGE_DAYS:
-        journal.warn(
-            "long_outage",
-            f"{columns.place(frame, int(days.argmax()))}: an outage of {days.max():g} days is very long.",
-            advice="Check that it is not in hours, and that everyone counted was out for so long.",
-            severity="major",
-        )
     return days
 
 
@@ -149,10 +146,22 @@ def _warn_of_weak_evidence(record: OutageRecord, projects: Projects) -> None:
             "alone, and does not compare with the others.",
             severity="major",
         )
-    if (repeated := record.outages.duplicated(["project", "date", "days", "people"])).any():
+    outages = record.outages
+    if outages["days"].max() > LONG_OUTAGE_DAYS:
+        row = int(outages["days"].argmax())
+        journal.warn(
+            "long_outage",
+            f"The outage of {outages['date'].iloc[row]} is given as {number(outages['days'].iloc[row])} days, which is "
+            "very long. It is counted in full.",
+            advice=f"Check in {columns.place(record.source, row)} that it is not in hours, and that everyone counted "
+            "was out for so long.",
+            severity="major",
+        )
+    if (repeated := outages.duplicated(["project", "date", "days", "people"])).any():
+        row = int(repeated.argmax())
         journal.warn(
             "repeated_outage",
-            f"{columns.place(record.source, int(repeated.argmax()))} repeats an earlier outage, and both are counted.",
-            advice="If they are one outage, take a row out.",
+            f"The outage of {outages['date'].iloc[row]} is listed more than once, and is counted each time.",
+            advice=f"If it is one outage, take out {columns.place(record.source, row)}.",
             severity="major",
         )

@@ -12,7 +12,7 @@ from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import PastOutages
 from icegis.io.formats import columns
 from icegis.models.mitigation.damage import Flags
-from icegis.models.mitigation.record import days_down, recurrence_years, total_range
+from icegis.models.mitigation.record import recorded_days_down, recurrence_years, total_range
 
 RECORD, MODEL = "record", "model"
 """The values of the field `loss_basis`."""
@@ -25,7 +25,7 @@ LOSSES = [
     "with_service_loss_usd",
 ]
 
-_OF_THE_SITE = ["population", "usd_per_person_day", "backup_days", "recovery_days", "income_usd"]
+_OF_THE_SITE = ["population", "usd_per_person_day", "backup_days", "recovery_days", "income_usd", "day_down_usd"]
 _OF_THE_MEASURE = ["project", "with_backup_days", "repairs_left", "outage_left"]
 
 
@@ -38,21 +38,30 @@ def replay(record: OutageRecord, sites: pd.DataFrame, measures: pd.DataFrame, do
         problem = "is more than all the people that the project serves. Count only those, or correct its population."
         rows = record.source.index.isin(outages.index[too_many])
         columns.refuse(record.source, rows, columns.require(record.source, PastOutages.population), problem)
+    if (outages["people"].notna() & outages["population"].isna()).any():
+        journal.warn(
+            "people_not_used",
+            "The past outages count people, but the number served is not given, so each is taken to have stopped the "
+            "whole facility.",
+            advice="Give --population.",
+            severity="major",
+        )
     pairs = measures.reindex(columns=_OF_THE_MEASURE).join(outages.set_index("project"), on="project", how="inner")
 
     is_line = pairs["backup_days"].isna()
     days, backup, recovery = pairs["days"], pairs["backup_days"].fillna(0), pairs["recovery_days"].fillna(0)
-    before = days_down(days, backup, recovery)
-    after = np.where(is_line, days * pairs["outage_left"], days_down(days, pairs["with_backup_days"], recovery))
+    share_out = (pairs["people"] / pairs["population"]).fillna(1)
+    before = recorded_days_down(days, backup, recovery) * share_out
+    with_backup = recorded_days_down(days, pairs["with_backup_days"], recovery) * share_out
+    after = np.where(is_line, before * pairs["outage_left"], with_backup)
     newly_covered = (np.minimum(days, pairs["with_backup_days"]) - np.minimum(days, backup)) / days
     damage_left = np.where(is_line, pairs["repairs_left"], 1 - newly_covered.fillna(0))
 
-    share_out = (pairs["people"] / pairs["population"]).fillna(1)
-    service_usd = (pairs["population"] * pairs["usd_per_person_day"]).fillna(0) * share_out
     income_usd = pairs["income_usd"].mask(is_line, 0)
+    service_usd = (pairs["day_down_usd"] - income_usd).mask(is_line, pairs["population"] * pairs["usd_per_person_day"])
     losses = (
-        *(before * share_out, pairs["damage_usd"] + before * income_usd, before * service_usd),
-        *(after * share_out, pairs["damage_usd"] * damage_left + after * income_usd, after * service_usd),
+        *(before, pairs["damage_usd"] + before * income_usd, before * service_usd),
+        *(after, pairs["damage_usd"] * damage_left + after * income_usd, after * service_usd),
     )
     events = pairs[["project", "date", "days"]].assign(**dict(zip(LOSSES, losses, strict=True)))
     events = events.sort_values(["outage_days", "days", "damage_usd", "date"], ascending=False)
@@ -117,9 +126,10 @@ def declare(record: OutageRecord, projects: Projects, facilities: Flags, events:
     if (lines := covered & ~facilities).any():
         journal.assume(
             "share_prevented",
-            f"{projects.listed(lines)}: the project is taken to prevent the same share of every past outage as of the "
-            "model's ice losses. That overstates it for an outage that began elsewhere on the grid, or from a cause "
-            "that it does not guard against.",
+            f"{projects.listed(lines)}: the record sets the loss, and the model of ice sets only the shares of it that "
+            "the project prevents. The line's make-up and climate matter only through those shares. They may be too "
+            "high for an outage that began elsewhere on the grid, or from a cause that the project does not guard "
+            "against.",
             advice="List only outages that began on this line.",
             severity="caution",
         )

@@ -197,7 +197,9 @@ class Valued(BesideTheRecord, Ratio):
     yearly_upkeep_usd = Result("Upkeep a year", "Added cost each year.")
     annuity_factor = Result("Annuity factor", "Present value of a dollar a year over the measure's life.")
     with_measure = Result(
-        "With the project: {}", "The annual_loss_usd, grade, tree_level or backup_days with the measure.", like="with_*"
+        "With the project: {}",
+        "The annual_loss_usd, grade, tree_level or backup_days with the measure. Refuelled backup has 365 days.",
+        like="with_*",
     )
     benefit_upper_usd = Result(
         "Upper estimate of the benefit",
@@ -238,7 +240,11 @@ class Appraised(Valued, LineInputs, Row):
 
     best_measure = Result("Best measure", "The measure selected, else the one of most net benefit.")
     region = ClimateFields.region
-    storm_rate_per_year = Result("Ice storms a year", "For a line, ice storms a year along it.", scales.STORM_RATE)
+    storm_rate_per_year = Result(
+        "Ice storms a year",
+        "Ice storms a year of every level, as the storm rate option counts them.",
+        scales.STORM_RATE,
+    )
     storm_mean_mm = Result("Mean radial ice in a storm", "Mean radial ice of one storm.", scales.ICE)
     storm_p75_mm = Result(
         "75th percentile of a storm's radial ice", "Its 75th percentile.", scales.ICE, heading="75th percentile"
@@ -331,7 +337,9 @@ class Intervals(Table):
     )
     damage_usd = Result("Damage", "Repairs, a facility's lost income, and a past outage's other damage.")
     service_loss_usd = Result(
-        "Loss of service", "The days times the people served times the value of a person-day.", scales.LOSS
+        "Loss of service",
+        "The days times the people served times the value of a person-day, and a hospital's or shelter's own value.",
+        scales.LOSS,
     )
     with_project = Result("With the project: {}", "The same three with the project.", like="with_*")
 

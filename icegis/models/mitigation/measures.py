@@ -17,8 +17,8 @@ SECOND_FEED = "second-feed"
 LINE_MEASURES = (UPGRADE, TREE_TRIMMING, DEAD_ENDS, BURIAL, REROUTE, SECOND_FEED)
 BACKUP_POWER = "backup-power"
 """The one measure for a facility."""
-WHOLE_OUTAGE_DAYS = 21.0
-"""The backup of a generator that is refuelled: the RAMCAP paper's longest outage. Under 1 in 500 is longer."""
+WHOLE_OUTAGE_DAYS = 365.0
+"""The backup of a generator that is refuelled: as long as any outage that the model expects or a record may hold."""
 
 DEAD_END_SHARE = 2 / 3
 """Share of a line that dead-end structures protect, from the one such project in the study."""
@@ -35,6 +35,8 @@ class Design:
         route_poles: Poles on a new route; NaN where none is planned.
         dead_end_share: Share of the failures that dead-ends prevent.
         burial_share: Share of the failures that burial prevents.
+        burial_slows_repairs: Whether the failures that burial leaves are under ground, and so slower to repair.
+            Otherwise they are on what stays overhead.
     """
 
     new_grade: Indices
@@ -43,6 +45,7 @@ class Design:
     route_poles: Floats
     dead_end_share: Floats
     burial_share: Floats
+    burial_slows_repairs: bool = True
 
 
 def with_measures(lines: Lines, design: Design, built: Mapping[str, Flags | bool], method: Method = STUDY) -> Lines:
@@ -58,5 +61,7 @@ def with_measures(lines: Lines, design: Design, built: Mapping[str, Flags | bool
         tree_level=np.where(has[TREE_TRIMMING], design.trimmed_tree_level, tree_level),
         curve=np.where(has[SECOND_FEED], CURVES.index("redundant"), lines.curve),
         failure_share=lines.failure_share * left_by_dead_ends * left_by_burial,
-        repair_factor=np.where(has[BURIAL], method.burial_repair_factor, lines.repair_factor),
+        repair_factor=np.where(
+            has[BURIAL] & design.burial_slows_repairs, method.burial_repair_factor, lines.repair_factor
+        ),
     )

@@ -47,7 +47,7 @@ class Method:
         small_storm_factor: Multiplies the share of a project inside the storm to give the share that can lose power.
         non_redundant_curve: Shares of the repair time at which 50, 75 and 90% of customers on one feed have power.
         redundant_curve: The same for customers with two feeds.
-        burial_repair_factor: How many times as long a buried line takes to repair.
+        burial_repair_factor: How many times as long a buried line takes to repair. The current valuation leaves it out.
     """
 
     table_ice_in: tuple[float, ...] = (0.0, 0.25, 0.5, 1.0, 3.0)

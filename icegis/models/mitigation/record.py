@@ -12,6 +12,15 @@ def days_down(outage_days: ArrayLike, backup_days: ArrayLike = 0.0, recovery_day
     return np.where(dark_days > 0, dark_days + recovery_days, 0.0)
 
 
+def recorded_days_down(outage_days: ArrayLike, backup_days: ArrayLike, recovery_days: ArrayLike) -> Floats:
+    """`days_down` for an outage of known length, where the recovery lasts no longer than the time without power.
+
+    A whole recovery after a minute in the dark would make the loss jump where the backup just covers the outage.
+    """
+    dark_days = np.maximum(np.subtract(outage_days, backup_days), 0.0)
+    return dark_days + np.minimum(dark_days, recovery_days)
+
+
 def recurrence_years(rank: ArrayLike, record_years: float) -> Floats:
     """The mean years between outages as long as the k-th longest of Y years: Weibull's position, (Y + 1) / k."""
     return (record_years + 1) / np.asarray(rank, float)
