@@ -251,9 +251,9 @@ def appraise(
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
         regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
             county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
-        storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
-            chooses the paper's method, unless a climate is given.
+        storm_rate: Ice storms a year, damaging or not: a number, a raster, or the county table of FEMA's National Risk
+            Index, whose days are converted to storms. With any climate but the paper's, count all storms of 0.10 in or
+            more. It chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -436,9 +436,9 @@ def benefit_cost(
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
         regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
             county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
-        storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
-            chooses the paper's method, unless a climate is given.
+        storm_rate: Ice storms a year, damaging or not: a number, a raster, or the county table of FEMA's National Risk
+            Index, whose days are converted to storms. With any climate but the paper's, count all storms of 0.10 in or
+            more. It chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -1331,9 +1331,9 @@ def profile(
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
         regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
             county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
-        storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
-            chooses the paper's method, unless a climate is given.
+        storm_rate: Ice storms a year, damaging or not: a number, a raster, or the county table of FEMA's National Risk
+            Index, whose days are converted to storms. With any climate but the paper's, count all storms of 0.10 in or
+            more. It chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -1670,9 +1670,9 @@ def risk(
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
         regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
             county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
-        storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
-            chooses the paper's method, unless a climate is given.
+        storm_rate: Ice storms a year, damaging or not: a number, a raster, or the county table of FEMA's National Risk
+            Index, whose days are converted to storms. With any climate but the paper's, count all storms of 0.10 in or
+            more. It chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -1759,9 +1759,9 @@ def spia(
             word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
         regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
             county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
-        storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more. It
-            chooses the paper's method, unless a climate is given.
+        storm_rate: Ice storms a year, damaging or not: a number, a raster, or the county table of FEMA's National Risk
+            Index, whose days are converted to storms. With any climate but the paper's, count all storms of 0.10 in or
+            more. It chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.

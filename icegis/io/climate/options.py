@@ -49,9 +49,9 @@ class HazardOptions:
             The word nasa-power downloads NASA's grid. If left out, a built-in NASA mean is used.
         regions: Your own ice statistics, with the fields mean_mm, p75_mm and storms_per_year: a table by state or
             county, polygons, or stations. They choose the paper's method, unless the climate is given as observed.
-        storm_rate: Damaging ice storms a year: a number, a raster, or the county table of FEMA's National Risk Index,
-            whose days are converted to storms. With any climate but the paper's, count storms of 0.10 in or more.
-            It chooses the paper's method, unless a climate is given.
+        storm_rate: Ice storms a year, damaging or not: a number, a raster, or the county table of FEMA's National Risk
+            Index, whose days are converted to storms. With any climate but the paper's, count all storms of 0.10 in or
+            more. It chooses the paper's method, unless a climate is given.
         wind_units: The unit of wind speeds, for a source that does not state it.
         wind_height_m: The height of the wind above the ground, for a source that does not state it.
         shear_exponent: The exponent of the power law that converts wind at other heights to 50 m.
@@ -65,7 +65,7 @@ class HazardOptions:
     climate: Annotated[TextOrFile | None, Label("Ice climate", _CLIMATES)] = None
     wind: Annotated[TextOrFile | None, WindTable, Label("Winter wind"), ADVANCED] = None
     regions: Annotated[Layer | None, IceRegions, Label("Your own ice statistics"), ADVANCED] = None
-    storm_rate: Annotated[TextOrFile | None, Label("Damaging storms a year"), ADVANCED] = None
+    storm_rate: Annotated[TextOrFile | None, Label("Ice storms a year, damaging or not"), ADVANCED] = None
     wind_units: Annotated[Literal["m/s", "mph", "knots", "km/h"] | None, ADVANCED] = None
     wind_height_m: Annotated[float | None, Range(1, 300), ADVANCED] = None
     shear_exponent: Annotated[float, Range(0, 1), ADVANCED] = heights.SHEAR_EXPONENT

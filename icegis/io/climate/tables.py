@@ -15,7 +15,7 @@ class OwnClimate(Table):
     """A row's own ice climate, in place of the one at its location."""
 
     storms_per_year = Column(
-        "Damaging ice storms a year here. It acts as the storm rate option does.",
+        "Ice storms a year here, damaging or not. It acts as the storm rate option does.",
         minimum=0,
         maximum=MAX_STORMS_PER_YEAR,
     )
@@ -27,7 +27,7 @@ class StormRates(Table):
     """Storm rates by county, state, polygon or station."""
 
     storms_per_year = Column(
-        "Damaging ice storms a year.", also=("storm_rate",), minimum=0, maximum=MAX_STORMS_PER_YEAR
+        "Ice storms a year, damaging or not.", also=("storm_rate",), minimum=0, maximum=MAX_STORMS_PER_YEAR
     )
     istm_afreq = Column(
         "Instead, the ice-storm days a year of FEMA's National Risk Index. They are converted to storms.",
@@ -95,7 +95,7 @@ class ClimateFields(LikelihoodBands):
     )
     storms_per_year = Result(
         "Ice storms a year",
-        "Ice storms a year: those of 0.10 in or more, or the paper's damaging storms.",
+        "Ice storms a year: those of 0.10 in or more, or all of the paper's.",
         scales.STORM_RATE,
     )
     ice_mean_mm = Result("Mean radial ice in a storm", "Mean radial ice of one storm.", scales.ICE)
