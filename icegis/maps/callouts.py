@@ -153,6 +153,17 @@ def _index_rows(callouts: Sequence[Callout], width_in: float) -> int:
     return math.ceil(len(callouts) / _index_columns(width_in))
 
 
+def _fitted(name: str, width_in: float) -> str:
+    """A long name keeps its last two words, which often tell it from the next, as in "phase 2"."""
+    if text_width_in(name, _INDEX_PT) <= width_in:
+        return name
+    end = " " + " ".join(name.split()[-2:])
+    end_in = text_width_in(end, _INDEX_PT)
+    if len(name.split()) < 3 or end_in > width_in / 2:
+        return shorten(name, width_in, _INDEX_PT)
+    return shorten(name.removesuffix(end), width_in - end_in, _INDEX_PT) + end
+
+
 def draw_index(sheet: Canvas, callouts: Sequence[Callout], left: float, top: float, width_in: float) -> None:
     """Each asset's number, name and figure, in columns."""
     rows, column_in, step = (
@@ -168,5 +179,5 @@ def draw_index(sheet: Canvas, callouts: Sequence[Callout], left: float, top: flo
             sheet.rectangle((x, y - step / 2, right - x, step), "#f1f3f5", linewidth=0)
         room = right - x - number_in - text_width_in(each.figure, _INDEX_PT) - 0.15
         sheet.text(x + number_in, y, str(each.number), _INDEX_PT, ha="right", weight="bold")
-        sheet.text(x + number_in + 0.07, y, shorten(each.name, room, _INDEX_PT), _INDEX_PT)
+        sheet.text(x + number_in + 0.07, y, _fitted(each.name, room), _INDEX_PT)
         sheet.text(right, y, each.figure, _INDEX_PT, ha="right")

@@ -18,12 +18,14 @@ from icegis.io.places import names
 from icegis.io.places.points import county_codes_at
 from icegis.maps.layers import MapLayer, main_layers
 from icegis.phrases import listing
+from icegis.schema import Account
 from icegis.version import __version__
 
 MOST_STATES_NAMED = 4
 CAVEATS_ON_A_PAGE = 3
 UNNAMED = "the data supplied"
 _FILE = r"[^\s(]+\.(?:csv|xlsx?|gpkg|geojson|json|shp|zip|tiff?|nc4?|grib2?|grb2?|txt|km[lz])(?::\w+)?"
+_OF_SO_MANY = re.compile(r"\bfor [\d,]+ of [\d,]+ \w+")
 _QUOTED = re.compile(r"(?<!\w)'[^']+'")
 
 #: A state that holds less of a map's data than this is not named.
@@ -37,10 +39,14 @@ _WIDEST_COUNTY_DEG = 4.0
 
 def headline(result: Output) -> str:
     """What a result is, in a few words."""
+    told = _account(result)
+    return told.title if told else result.headline or result.label
+
+
+def _account(result: Output) -> Account | None:
     main = result.record.get("main_layer", "")
     is_told = main in result.parts and not result.alteration.is_merged
-    told = result.table(main).account_of(result.excerpt(main)) if is_told else None
-    return told.title if told else result.headline or result.label
+    return result.table(main).account_of(result.excerpt(main)) if is_told else None
 
 
 def title(results: Sequence[Output], layers: Sequence[MapLayer], *, chosen_field: bool = False) -> str:
@@ -48,7 +54,8 @@ def title(results: Sequence[Output], layers: Sequence[MapLayer], *, chosen_field
     top = max(reversed(main_layers(layers)), key=lambda layer: layer.level)
     own = top.legend.title if top.legend else top.subject
     result = next(result for result in results if result.record is top.record)
-    return own if (chosen_field and top.legend) or not result.headline else headline(result)
+    is_own = top.legend and (chosen_field or (result.alteration and not _account(result)))
+    return own if is_own or not result.headline else headline(result)
 
 
 def notice(results: Sequence[Output]) -> str:
@@ -108,12 +115,14 @@ def weightiest(caveats: Sequence[Caveat], results: Sequence[Output], *, is_whole
     """
     major = [each.text for each in caveats if each.severity == "major"]
     lesser = [each for each in caveats if each.severity == "caution"]
+    lesser = [each for place, each in enumerate(lesser) if each.code not in [one.code for one in lesser[:place]]]
     lesser = [each for each in lesser if each.kind == "assumption" or (is_whole and not each.inherited)]
     of_files = [each for each in lesser if for_readers(each.text, results) != each.text]
     cautions = [each.text for each in lesser if each not in of_files]
     cautions += [each.text for each in of_files if not _QUOTED.search(each.text)]
     plain = dict.fromkeys(for_readers(text, results) for text in major + cautions)
-    return list(plain)[: max(CAVEATS_ON_A_PAGE, len(major))]
+    texts = list(plain)[: max(CAVEATS_ON_A_PAGE, len(major))]
+    return texts if is_whole else [_OF_SO_MANY.sub(r"\g<0> in the whole study", text) for text in texts]
 
 
 def concerning(caveats: Sequence[Caveat], shapes: NDArray[np.object_]) -> list[Caveat]:

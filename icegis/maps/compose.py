@@ -20,6 +20,7 @@ from icegis.io.files.alterations import OWNER
 from icegis.io.files.results import Output
 from icegis.io.formats import columns, vectors
 from icegis.maps import outlines, uncertain_ice
+from icegis.maps.captions import UNNAMED
 from icegis.maps.layers import Features, Geometries, MapLayer, Surface
 from icegis.maps.legends import Legend, categories, extremes, legend_for
 from icegis.maps.styles import drawn_field, layer_legend, numeric
@@ -87,13 +88,20 @@ def surface(result: Output, fields: Sequence[str] = ()) -> Surface:
     """One band of a raster result."""
     wanted = [spelling for name in (*fields, *result.table(result.main).drawn_by) for spelling in _spellings(name)]
     band, peak_of = result.band(wanted)
+    if not result.record and not result.is_file and (known := result.result(result.main, str(band.name))).help:
+        journal.assume(
+            "band_by_name",
+            f"The raster is read by its name, {band.name}, as: {wording.in_a_sentence(known.title)}.",
+            advice="If you have converted its values, rename it, as to ice_50yr_in or return_period_years.",
+            severity="caution",
+        )
     values = band.to_numpy()
     declared, unit = result.result(result.main, str(band.name)), band.attrs.get("units", "")
     if not declared.help and declared.scale.quantity is wording.NUMBER and unit not in ("", "1"):
         declared = replace(declared, title=f"{declared.title} ({unit})")
     legend = legend_for(str(band.name), extremes(values), declared)
     over = dict.fromkeys("at any time" if name == "time" else "in any storm or member" for name in peak_of)
-    subject = f"Highest {', '.join(over)}" if over else "" if result.record else result.label
+    subject = f"Highest {', '.join(over)}" if over else "" if result.record or not result.is_file else result.label
     if result.tool == "accrete" and not over and "p_spia1" in result.band_names():
         subject = _OF_MEMBERS.get(units.metric_field(str(band.name))[0], "Among the ensemble's members")
     made = result.record
@@ -219,6 +227,8 @@ def _subject(result: Output, name: str) -> str:
         return f"At each {result.noun(name)}"
     if subject := result.table(name).subject:
         return subject
+    if not result.is_file:
+        return UNNAMED.capitalize() if name == result.label else name.replace("_", " ")
     return PurePath(name).stem.replace("_", " ") if name == result.label else name.replace("_", " ")
 
 

@@ -179,10 +179,20 @@ class Subject:
     def _of_ground(self, area: shapely.Geometry | None, stored: list[str]) -> Told:
         """A raster's own findings would be read as those of the part of it that is outlined."""
         if isinstance(self.layer, Surface) and (area is not None or self.result.alteration):
-            values = self.layer.within(None if area is None else np.array([area]))
+            values = self.layer.within(areas := None if area is None else np.array([area]))
             if self.result.alteration or len(values) < _MOST_OF_A_RASTER * self.layer.cell_count:
-                return Told((_spread(self.layer.legend, values, "place"),), is_whole=False)
+                ends = [np.median(band.within(areas)) for band in self._end_bands] if len(values) else []
+                return Told((_spread(self.layer.legend, values, "place", ends),), is_whole=False)
         return Told(tuple(stored[:MOST_FINDINGS]))
+
+    @cached_property
+    def _end_bands(self) -> list[Surface]:
+        """The bands that hold the ends of the drawn one's range."""
+        assert isinstance(self.layer, Surface)
+        ends = self.result.result(self.result.main, self.layer.legend.field).ends
+        if self.result.alteration.changed or not (ends and set(ends) <= set(self.result.band_names())):
+            return []
+        return [replace(self.layer, values=self.result.band([end])[0].to_numpy()) for end in ends]
 
     def _around(self, area: shapely.Geometry | None) -> list[str]:
         """What the raster under the assets says of the area."""
@@ -210,11 +220,17 @@ class Subject:
             return [wording.capital(counted)]
         known = values[~np.isnan(values)]
         unknown = f" For {len(values) - len(known):,} it is not known." * (len(known) < len(values))
-        if self.result.result(self._name, legend.field).adds_up:
-            counted += f" Their {wording.in_a_sentence(legend.title)} comes to {legend.words([known.sum()])[0]}."
-        found = [counted, _spread(legend, known, self.noun) + unknown]
+        declared = self.result.result(self._name, legend.field)
+        has_ends = set(declared.ends) <= set(excerpt.rows) and not self.result.alteration.changed
+        ends = [numeric(excerpt.rows[end]) for end in declared.ends] if has_ends else []
+        if declared.adds_up:
+            total = legend.words([known.sum()])[0] + _doubt(legend, [np.nansum(end) for end in ends])
+            counted, ends = f"{counted} Their {wording.in_a_sentence(legend.title)} comes to {total}.", []
+        found = [counted, _spread(legend, known, self.noun, [np.nanmedian(end) for end in ends]) + unknown]
         if len(set(legend.words(known))) > 1:
-            found.append(f"It is greatest at {self.names.iloc[rows[np.nanargmax(values)]]}.")
+            worst = rows[np.nanargmin(values) if declared.scale.low_is_worse else np.nanargmax(values)]
+            most = "most frequent" if legend.quantity in (wording.RATE, wording.RETURN_PERIOD) else "greatest"
+            found.append(f"It is {most} at {self.names.iloc[worst]}.")
         return found
 
     def _figures(self, excerpt: Excerpt) -> list[str]:
@@ -224,9 +240,10 @@ class Subject:
         figures = []
         for name in (name for name in fields if name in row and pd.notna(row[name])):
             declared, value = self.result.result(self._name, name), row[name]
-            figures.append(
-                f"{declared.title}: {value if isinstance(value, str) else declared.scale.quantity.text(value)}."
-            )
+            text = value if isinstance(value, str) else declared.scale.quantity.text(value)
+            if len(ends := row.reindex(declared.ends).dropna()) == 2:
+                text += f" (90% range: {declared.scale.quantity.between(*ends)})"
+            figures.append(f"{declared.title}: {text}.")
         return [" ".join([f"{excerpt.names.iloc[0]}.", *figures]) if figures else "It has no figures."]
 
     def _callouts(self, rows: Rows, findings: Sequence[str], account: Account | None = None) -> tuple[Callout, ...]:
@@ -253,12 +270,20 @@ def _is_named(name: str, text: str, noun: str) -> bool:
     return name in text and re.search(rf"(?<![\w-]){re.escape(name)}(?![\w-]| #?\d)", text) is not None
 
 
-def _spread(legend: Legend, values: NDArray[np.floating], noun: str) -> str:
+def _spread(legend: Legend, values: NDArray[np.floating], noun: str, ends: Sequence[Any] = ()) -> str:
+    """The range among the values and their median. `ends` are those of the median's own range."""
     if not len(values):
         return "There is no data here."
     median = np.percentile(values, 50, method="linear" if legend.quantity else "lower")  # codes have no halves
     whole, (middle,) = _range(legend, values), legend.words([median])
-    return f"{legend.title}: {whole}." + f" For a typical {noun} (the median), {middle}." * (middle != whole)
+    if middle == whole:
+        return f"{legend.title}: {whole}{_doubt(legend, ends)}."
+    typical = f"For a typical {noun} (the median), {middle}{_doubt(legend, ends)}."
+    return f"{legend.title}: {whole}, from one {noun} to another. {typical}"
+
+
+def _doubt(legend: Legend, ends: Sequence[Any]) -> str:
+    return f" (90% range: {_range(legend, np.array(ends))})" if len(ends) and np.isfinite(ends).all() else ""
 
 
 def _range(legend: Legend, values: NDArray[np.floating]) -> str:

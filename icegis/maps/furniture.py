@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 import shapely
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from shapely import affinity
 
 from icegis import palettes
@@ -24,6 +25,7 @@ from icegis.wording import number
 WIDEST_WITH_SCALE_KM = 8000
 
 _LONGEST_BAR_IN = 1.6
+_PLACES_TRIED = 20
 _ARROW = shapely.Polygon([(0, 0.11), (-0.06, -0.11), (0, -0.06), (0.06, -0.11)])
 
 
@@ -60,15 +62,17 @@ def draw_scale_and_north(canvas: Canvas, view: View) -> None:
     canvas.text(left - 0.25, middle + 0.135, "N", 6.5, ha="center", weight="bold")
 
 
-def draw_inset(figure: Figure, view: View, box: Box) -> None:
-    """A small map of the state at the centre of the view, with the view marked on it."""
+def draw_inset(figure: Figure, view: View, subject: NDArray[np.object_], box: Box) -> None:
+    """A small map of the state that holds most of the subject, with the view marked on it."""
     states = catalog.states()
-    centre = shapely.Point(view.on_earth(view.width_in / 2, view.height_in / 2))
-    distances = shapely.distance(states.geometry.to_numpy(), centre)
+    places = shapely.point_on_surface(subject[:: max(len(subject) // _PLACES_TRIED, 1)])
+    (_, nearest), distances = shapely.STRtree(states.geometry.to_numpy()).query_nearest(
+        places, return_distance=True, all_matches=False
+    )
     corners = view.on_earth([0, view.width_in, view.width_in, 0], [0, 0, view.height_in, view.height_in])
     if distances.min() > 1 or not np.isfinite(corners).all():
         return
-    state = states.iloc[distances.argmin()]
+    state = states.iloc[np.bincount(nearest).argmax()]
     left, bottom, width, height = box
     canvas = Canvas.on(figure, (left, bottom, width, height))
     wider = View.around([state.geometry, shapely.multipoints(np.column_stack(corners))], (width, height - 0.2))

@@ -50,7 +50,7 @@ class Page:
         sources: The credit line, to which the base map's credit is added.
         extent: Geometries in longitude and latitude to fit in the frame; by default those of the layers.
         extent_margin: Room around them, as a share of their size.
-        focus: Geometries to outline. The map is paler outside polygons.
+        focus: Geometries to outline.
         crs: The projection; by default an equal-area one centred on the extent.
         dpi: Pixels an inch of raster layers.
     """
@@ -92,7 +92,7 @@ def draw_page(layers: Sequence[MapLayer], page: Page) -> Figure:
 
     panel_left = left + map_width + _GUTTER_IN
     if view.km_per_inch() <= INSET_KM_PER_INCH and not index_in:
-        furniture.draw_inset(figure, view, (panel_left, bottom, PANEL_IN, _INSET_IN))
+        furniture.draw_inset(figure, view, extent, (panel_left, bottom, PANEL_IN, _INSET_IN))
         bottom += _INSET_IN + 0.1
     top = draw_legend(sheet, keys, (panel_left, bottom, PANEL_IN, top - bottom))
     _draw_findings(sheet, page.findings, (panel_left, bottom, PANEL_IN, top - bottom))
@@ -141,7 +141,7 @@ def draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page)
     canvas.leave_ground()
     over = [layer.draw(canvas, view, page.dpi) for layer in upper]
     if page.focus is not None:
-        _draw_focus(canvas, view, page.focus)
+        _draw_focus(canvas, view, page.focus, veiled=not below)
     furniture.draw_scale_and_north(canvas, view)
     draw_callouts(canvas, view, page.callouts, numbered=are_indexed(page.callouts))
     for layer in reversed(ordered):
@@ -164,12 +164,15 @@ def _as_backdrop(layer: MapLayer, above: Sequence[Legend]) -> MapLayer:
     return replace(layer, legend=layer.legend.paler())
 
 
-def _draw_focus(canvas: Canvas, view: View, focus: Geometries) -> None:
+def _draw_focus(canvas: Canvas, view: View, focus: Geometries, *, veiled: bool) -> None:
+    """Coloured ground gets no veil, under which one class would pass for the next."""
     shapes = shapely.make_valid(view.project(focus)[1])
     is_area = shapely.area(shapes) > _FOCUS_RING_IN**2
     outline = shapely.union_all([*shapes[is_area], *shapely.buffer(shapes[~is_area], _FOCUS_RING_IN)])
-    canvas.shapes(shapely.box(0, 0, canvas.width, canvas.height).difference(outline), ("white", 0.45 * is_area.any()))
-    canvas.shapes(outline, stroke=palettes.INK, linewidth=1.2)
+    if veiled and is_area.any():
+        canvas.shapes(shapely.box(0, 0, canvas.width, canvas.height).difference(outline), ("white", 0.45))
+    canvas.shapes(outline, stroke="white", linewidth=3.4)
+    canvas.shapes(outline, stroke=palettes.INK, linewidth=1.6)
 
 
 def _draw_findings(sheet: Canvas, findings: Sequence[str], box: Box) -> None:

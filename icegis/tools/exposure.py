@@ -100,7 +100,7 @@ def exposure(
     import numpy as np
 
     from icegis.analysis.exposure import findings, inputs
-    from icegis.analysis.exposure.account import PROJECT
+    from icegis.analysis.exposure.amounts import PROJECT
     from icegis.analysis.exposure.climate import climate_hazard
     from icegis.analysis.exposure.grouping import read_grouping
     from icegis.analysis.exposure.pieces import Assets
@@ -126,7 +126,9 @@ def exposure(
         read = climate_hazard(climate, located, noun)
     else:
         read = load_hazard(hazard, reading, bounds=located.bounds, input_crs=input_crs)
-    buried = np.zeros(len(frame), bool) if include_buried else find_buried(frame, located, are_projects=noun == PROJECT)
+    buried = np.zeros(len(frame), bool)
+    if not include_buried:
+        buried = find_buried(frame, located, are_projects=noun == PROJECT, in_climate=hazard is None)
     study = Study(frame, located, buried, read, Rules(read.kind, thresholds.for_kind(read.kind), classes))
 
     fields = study.asset_fields()

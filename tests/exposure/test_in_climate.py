@@ -113,3 +113,21 @@ def test_a_layer_is_refused_as_its_own_hazard(tmp_path, cli):
 def test_options_of_the_other_route_are_refused(options):
     with pytest.raises(icegis.InputError, match="hazard"):
         icegis.exposure(sites(), **options)
+
+
+def burial_projects():
+    routes = shapely.linestrings([[(-98.5, 39.5), (-98.5, 40.5)], [(-98.4, 39.5), (-98.4, 40.5)]])
+    table = {"name": ["Raise", "Bury"], "type": ["Overhead", "Underground"], "cost_usd": [100, 200]}
+    return gpd.GeoDataFrame(table, geometry=routes, crs=4326)
+
+
+def test_a_project_to_bury_a_line_gets_the_climate_of_its_place():
+    marked, plain = (icegis.exposure(each) for each in (burial_projects(), burial_projects().drop(columns="type")))
+    assert marked["t3plus"].tolist() == plain["t3plus"].tolist()
+
+
+def test_a_buried_line_is_not_said_to_lie_outside_a_storm():
+    struck = gpd.GeoDataFrame(geometry=[shapely.box(-99, 39, -98, 41)], crs=4326)
+    said = findings(icegis.exposure(burial_projects(), struck))
+    assert said.startswith("Raise lay inside the area struck. It costs $100. Left out, as taking no ice: 1 buried")
+    assert "or 100%" in said

@@ -154,7 +154,7 @@ def test_lengths_at_each_degree_of_certainty():
     assert result.loc[0, ["ice_low_mm", "ice_max_mm", "ice_high_mm"]].tolist() == [3, 5, 9]
     assert result["verdict"].fillna("unknown").tolist() == ["certainly exposed", "buried", "unknown"]
     assert result.layers["segments"].query("asset_row == 1")["certainty"].fillna(-1).tolist() == [-1, 3, 2, 1, 0]
-    assert "34.5 mi, or 10%, certainly had" in icegis.read_record(result)["findings"][0]
+    assert "34.5 mi, or 21%, certainly had" in icegis.read_record(result)["findings"][0]
 
 
 @pytest.mark.parametrize("units", ["metric", "us"])

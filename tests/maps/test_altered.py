@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
@@ -118,3 +119,26 @@ def test_clipped_lines_get_no_figure_of_the_whole(crossings):
 def test_the_return_period_alone_is_enough_to_draw():
     picked = icegis.exposure(proposals())[["name", "return_period_years", "geometry"]]
     assert "once in" in said(picked)
+
+
+def test_rows_that_a_merge_repeats_count_once(risks):
+    crews = pd.DataFrame({"kind": ["a", "a", "b"], "crew": [1, 2, 3]})
+    assert said(risks.merge(crews, on="kind")) == said(risks)
+
+
+def test_a_join_with_the_built_in_counties_keeps_the_findings():
+    result = icegis.exposure(proposals().rename(columns={"name": "NAME"})[:4])
+    assert said(gpd.sjoin(result, icegis.catalog_export("counties").to_crs(4326))) == said(result)
+
+
+def test_a_part_is_given_with_its_range(risks, climate):
+    low, high = (risks[f"expected_loss_{end}_usd"][:2].sum() for end in ("low", "high"))
+    assert f"(90% range: ${low:,.0f} to ${high:,.0f})" in said(risks[:2])
+    part = climate.isel(y=slice(0, 5))
+    ends = np.array([part["t3plus_low"].median(), part["t3plus_high"].median()])
+    assert f"(90% range: {years_between(ends)})" in said(part)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_lone_band_says_what_it_was_taken_for(climate):
+    assert "read by its name, t3plus" in words_on(icegis.map(1 / climate["t3plus"], dpi=50))

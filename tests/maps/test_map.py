@@ -270,4 +270,4 @@ def test_without_an_output_python_gets_the_figure():
 
 def test_a_part_of_a_raster_is_described_by_its_own_values():
     words = words_on(icegis.map(strips(), area="-99,39.5,-97.6,40.5"))
-    assert "Radial ice: 0.25 to 1.18 in. For a typical place (the median), 0.25 in." in words
+    assert "Radial ice: 0.25 to 1.18 in, from one place to another. For a typical place (the median), 0.25 in." in words

@@ -63,7 +63,7 @@ def test_a_result_that_was_filtered_is_described_as_it_is(projects):
     assert "Together they cost $7,350,000." in findings_on(icegis.map(projects[projects["cost_usd"] > 1e6], dpi=50))
     risk = icegis.risk(sites(), daily_income=1e6)
     total = risk["expected_loss_usd"][:2].sum()
-    assert f"2 facilities are shown. Their expected loss a year comes to ${total:,.0f}." in findings_on(
+    assert f"2 facilities are shown. Their expected loss a year comes to ${total:,.0f} (90% range" in findings_on(
         icegis.map(risk[:2])
     )
 
@@ -208,3 +208,16 @@ def test_the_resilience_map_tells_lines_apart_and_labels_those_that_it_names():
     assert f"hardening corridor {best} " in findings_on(figure)
     assert {weakest, best} <= set(on_map(figure))
     assert len(re.findall(r"\d – [\d.]+%", words_on(figure).partition("For each corridor")[2])) >= 3
+
+
+def test_ground_keeps_its_colour_outside_the_area():
+    area = shapely.box(-97.8, 39.8, -97.4, 40.2)
+    figure = icegis.map(strips(), area=",".join(map(str, area.bounds)), dpi=100)
+    places = np.column_stack(view_of(figure, np.array([area])).on_paper([-97.63, -97.83], [39.93, 39.93]))
+    inside, outside = colours_at(figure, places)
+    assert inside == outside
+
+
+def test_the_inset_shows_the_state_of_a_county_that_reaches_round_another():
+    figure = icegis.map(icegis.spia(area="MO", resolution="20km"), area="Dunklin County, MO", dpi=50)
+    assert "Location in Missouri" in words_on(figure)

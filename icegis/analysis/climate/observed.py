@@ -90,7 +90,8 @@ class ObservedClimate(Climate):
             return reason, "Add them, or give other --regions. Outside those states, give --climate paper."
         return (
             "The observed climate covers only the lower 48 states and DC.",
-            "For other places, make a climate from weather records with `icegis climatology` and give it as --climate.",
+            "Check the coordinates. For other places, make a climate from weather records with `icegis climatology` "
+            "and give it as --climate.",
         )
 
     def _declare_sources(self, noun: str) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from icegis import journal, wording
 from icegis.analysis.exposure import account
-from icegis.analysis.exposure.account import SHAPES, share, size
+from icegis.analysis.exposure.amounts import SHAPES, share, size
 from icegis.analysis.exposure.pieces import LINE
 from icegis.analysis.exposure.study import OUTSIDE_PLACE, Study
 from icegis.analysis.exposure.tables import AssetColumns

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal, phrases
-from icegis.analysis.exposure.account import ASSET, PROJECT, SHAPES
+from icegis.analysis.exposure.amounts import ASSET, PROJECT, SHAPES
 from icegis.analysis.exposure.pieces import Assets
 from icegis.analysis.exposure.tables import AssetColumns
 from icegis.errors import InputError

@@ -186,15 +186,24 @@ class Study:
         return bool(shapely.intersects(*geodesy.in_one_turn(np.array(boxes))))
 
 
-def find_buried(frame: gpd.GeoDataFrame, assets: Assets, *, are_projects: bool) -> NDArray[np.bool_]:
-    """The lines that take no ice, which are declared as an assumption. A project's word may tell of its aim."""
+def find_buried(frame: gpd.GeoDataFrame, assets: Assets, *, are_projects: bool, in_climate: bool) -> NDArray[np.bool_]:
+    """The lines that take no ice, which are declared as an assumption.
+
+    A project's word may tell of its aim, and the climate is asked how often ice comes to its place.
+    """
     is_line = assets.dimension == LINE
     marked, by_columns = line_attributes.burial(frame) if is_line.any() else (is_line, [])
-    if (buried := is_line & marked).any():
+    buried = is_line & marked
+    if buried.any() and are_projects and in_climate:
+        journal.assume(
+            "buried_projects", "A project that is marked as buried gets the figures of its place, like any other."
+        )
+        return np.zeros_like(buried)
+    if count := int(buried.sum()):
         journal.assume(
             "buried_lines",
-            f"{buried.sum():,} lines are marked as buried in the column {' or '.join(map(repr, by_columns))} and take "
-            "no ice. All others count as overhead.",
+            f"{'1 line is' if count == 1 else f'{count:,} lines are'} marked as buried in the column "
+            f"{' or '.join(map(repr, by_columns))} and take{'s' * (count == 1)} no ice. All others count as overhead.",
             advice=f"The first is {columns.place(frame, int(buried.argmax()))}. To count them, use --include-buried.",
             severity="caution" if are_projects else "detail",
         )

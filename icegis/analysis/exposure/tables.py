@@ -156,7 +156,7 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
         Ranking(
             "Most exposed assets",
             (*_STORM, *_EXPOSED),
-            ("counted_cost_usd", "verdict", *_STORM, *_OF_LINES, "exposed_km", "exposed_km2", "worst_storm"),
+            ("counted_cost_usd", "verdict", "storms", *_STORM, *_OF_LINES, "exposed_km", "exposed_km2", "worst_storm"),
             any_of=_EXPOSED,
             is_placed=True,
         ),
@@ -174,16 +174,19 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
     nearest_report = Result("Nearest report", "For ice from reports, the name of the nearest site.")
     nearest_report_km = Result("Distance to the nearest report", "From the nearest part of the asset.", scales.DISTANCE)
     nearest_report_ice_mm = Result("Ice at the nearest report", "The radial ice reported there.", scales.ICE_ON_ASSETS)
-    storms = Result("Storms", "For several storms, the number that the asset was exposed to.")
+    storms = Result("Storms", "For several storms, the number that the asset was exposed to.", scales.VERBATIM)
     worst_storm = Result(
         "Worst storm", "The one with the thickest ice or the highest level. Blank if the hazard gives neither."
     )
 
     @classmethod
     def for_readers(cls, rows: DataFrame) -> DataFrame:
-        """Without the hazard of an earlier run, where that run's result was given as the assets."""
+        """With each verdict in full, and without the hazard of an earlier run whose result was given as the assets."""
+        from icegis.analysis.exposure.under_storm import with_verdicts
+
         earlier = {each.name for each in (*_HazardValues.results(), *_Verdict.results())} - set(cls.own(rows.columns))
-        return without_verdicts(rows.drop(columns=list(earlier), errors="ignore"))
+        rows = without_verdicts(rows.drop(columns=list(earlier), errors="ignore"))
+        return with_verdicts(rows) if "exposed" in rows else rows
 
     @classmethod
     def account_of(cls, excerpt: Excerpt) -> Account | None:

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from icegis import scales
-from icegis.analysis.exposure.account import SHAPES
+from icegis.analysis.exposure.amounts import SHAPES
 from icegis.analysis.exposure.pieces import Pieces
 from icegis.analysis.exposure.tables import VERDICTS
 from icegis.io.hazards.storms import CLIMATE_EXTRAS, KIND_VALUES, LIKELIHOODS, RANGES

@@ -49,6 +49,7 @@ class RiskFigures(Table):
         "Expected loss a year",
         "Income lost a year in those hours and in recovering. Blank if no income is given.",
         scales.LOSS,
+        ends=("expected_loss_low_usd", "expected_loss_high_usd"),
         adds_up=True,
     )
     risk_usd = Result(

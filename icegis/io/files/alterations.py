@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 import xarray as xr
-from geopandas import GeoDataFrame
+from geopandas import GeoDataFrame, GeoSeries
 from numpy.typing import NDArray
 
 #: The field by which a layer's rows lead back to those of the main layer, counted from 1.
@@ -24,7 +24,7 @@ class Alteration:
     """What has been done to a result since its run.
 
     Attributes:
-        is_part: Whether rows, cells or fields have been left out, or rows repeated.
+        is_part: Whether rows, cells or fields have been left out.
         changed: The fields that hold other figures.
         is_merged: Whether its rows are no longer those of the run, as after totalling them.
         is_reshaped: Whether a line or a polygon has been cut or redrawn, while its figures stayed.
@@ -76,6 +76,16 @@ def of_layer(frame: pd.DataFrame, name: str, returned: Mapping[str, pd.DataFrame
         if not is_part or (OWNER in layer and OWNER not in before) or key == "report_sites"
     }
     return Alteration(is_part=is_part, layers=layers)
+
+
+def repeats(frame: pd.DataFrame, returned: pd.DataFrame) -> NDArray[np.bool_]:
+    """The rows that repeat others in every column of the run, more often than they did in it."""
+    shared = [name for name in returned if name in frame and not isinstance(returned[name], GeoSeries)]
+    now, then = (
+        pd.util.hash_pandas_object(each[shared].astype(str).assign(_=0), index=False) for each in (frame, returned)
+    )
+    allowed = then.value_counts().reindex(now).to_numpy()
+    return now.groupby(now.to_numpy()).cumcount().to_numpy() >= allowed
 
 
 def _figures(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:

@@ -173,6 +173,9 @@ def _as_it_is(result: Output) -> Output:
     if isinstance(source, xr.Dataset) and BANDS in returned:
         alteration = alterations.of_raster(source, returned[BANDS])
     elif isinstance(source, pd.DataFrame) and main in returned:
+        if (repeats := alterations.repeats(source, returned[main])).any():
+            journal.note(f"{repeats.sum():,} rows repeat others, as after a merge. Each is drawn and counted once.")
+            source = source[~repeats]
         alteration = alterations.of_layer(source, main, returned)
     else:
         return result
@@ -243,4 +246,4 @@ def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset:
 def row_names(frame: pd.DataFrame, column: str | None) -> pd.Series:
     """What each row is called: its text in the column, or else its number."""
     numbered = np.array([f"Row {row + 1}" for row in range(len(frame))], object)
-    return pd.Series(columns.texts(frame, column, default=numbered) if column else numbered)
+    return pd.Series(columns.texts(frame[[column]], column, default=numbered) if column else numbered)

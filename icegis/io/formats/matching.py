@@ -152,6 +152,8 @@ def answering(frame: pd.DataFrame, column: Column, label: str) -> dict[str, floa
 
 def by_name(frame: pd.DataFrame, name: str, label: str) -> str | None:
     """The column with this name, in any letter case and with any spaces or punctuation."""
+    if name != name.lower() and name in frame:  # no field is declared so: it is the user's own spelling
+        return name
     wanted = key(name)
     matches = [column for column in frame.columns if key(column) == wanted]
     if not all(frame[matches[0]].equals(frame[other]) for other in matches[1:]):

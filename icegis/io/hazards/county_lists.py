@@ -56,6 +56,7 @@ def with_county_shapes(table: pd.DataFrame) -> gpd.GeoDataFrame:
     journal.assume(
         "county_footprint",
         "The whole of each listed county counts as struck, within simplified 2016 Census boundaries.",
+        severity="caution",
     )
     frame = gpd.GeoDataFrame(table, geometry=geometry, crs=counties.crs)
     frame.attrs = table.attrs

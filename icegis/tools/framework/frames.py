@@ -49,7 +49,9 @@ class _ResultFrame(pd.DataFrame):
     def __finalize__(self, other: Any, method: str | None = None, **options: Any) -> Any:
         """Keep the record where the caller's own columns are joined on, as pandas would drop it."""
         result = super().__finalize__(other, method=method, **options)
-        if len(found := {side.attrs.get(records.KEY) for side in _joined(result, other, method)} - {None}) == 1:
+        sides = [side for side in _joined(result, other, method) if records.read_record(side)]
+        runs = [side for side in sides if (records.read_record(side) or {})["tool"] != "catalog_export"]
+        if len(found := {side.attrs[records.KEY] for side in runs or sides}) == 1:
             result.attrs[records.KEY] = found.pop()
         return result
 

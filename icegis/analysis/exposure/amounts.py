@@ -1,0 +1,49 @@
+"""The shapes that assets have, and their sizes and costs in words. Miles come first."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from icegis import wording
+
+PROJECT, ASSET = "project", "asset"
+#: For each kind of geometry: the field of its whole size, the ending of those that hold parts of it, and its noun.
+SHAPES = {1: ("length_km", "km", "line"), 2: ("area_km2", "km2", "area"), 0: ("sites", "sites", "site")}
+
+
+def size(dimension: int, amount: float, *, metric: bool = True) -> str:
+    """A number of sites, a length or an area."""
+    if dimension == 0:
+        return wording.count(amount, "site")
+    quantity = wording.LENGTH if dimension == 1 else wording.AREA
+    return quantity.text(amount) + (f" ({wording.number(amount)}{quantity.metric_unit})" if metric else "")
+
+
+def share(part: float, whole: float) -> str:
+    """Such as `, or 12%,`. Empty for none."""
+    if not part:
+        return ""
+    percent = 100 * part / whole
+    shown = "under 1" if percent < 1 else "over 99" if 99 < percent < 100 - 1e-6 else f"{percent:.0f}"
+    return f", or {shown}%,"
+
+
+def are_buried(rows: pd.DataFrame) -> pd.Series:
+    """Which rows take no ice."""
+    return rows["buried_km"] > 0 if "buried_km" in rows else pd.Series(False, rows.index)
+
+
+def cost_of(rows: pd.DataFrame, which: str = "those") -> str:
+    """A sentence on what the rows cost, after a space; or nothing. They are `those` just counted, or `all`."""
+    costs = rows["counted_cost_usd"].dropna() if "counted_cost_usd" in rows else ()
+    if not len(costs):
+        return ""
+    total = wording.dollars(np.sum(costs))
+    if len(costs) < len(rows):
+        return (
+            f" Of {which} {len(rows):,}, the {len(costs):,} with a known cost come{'s' * (len(costs) == 1)} to {total}."
+        )
+    if len(rows) == 1:
+        return f" It costs {total}."
+    return f" Together they cost {total}." if which == "those" else f" All {len(rows):,} cost {total}."

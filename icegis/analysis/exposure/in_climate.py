@@ -1,0 +1,93 @@
+"""How often ice comes to some assets, in words."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from icegis import scales, wording
+from icegis.analysis.exposure.amounts import SHAPES, are_buried, cost_of
+from icegis.phrases import some_of
+
+_STORM = "A damaging ice storm"
+_ICE = scales.RETURN_LEVEL.quantity
+
+
+@dataclass(frozen=True)
+class InClimate:
+    """Assets in a climate. Each has one figure, for the whole of it, on every page."""
+
+    rows: pd.DataFrame
+    names: pd.Series
+    noun: str
+    is_in_area: bool
+
+    def findings(self) -> list[str]:
+        """How often and at what cost, then the extremes, then the 50-year ice."""
+        rows = self.rows
+        is_buried = are_buried(rows)
+        is_unknown = rows["t3plus"].isna() & ~is_buried
+        known = rows[~(is_buried | is_unknown)]
+        apart = self._apart(is_buried, "is buried and takes no ice", "are buried and take no ice")
+        apart += self._apart(is_unknown, *(f"{has} no figure, which does not mean safe" for has in ("has", "have")))
+        if known.empty:
+            return [" ".join(apart) + cost_of(rows)]
+        found = [self._how_often(known), " ".join([self._extremes(known), *apart]).strip(), self._ice(known)]
+        return list(filter(None, found))
+
+    def figure(self, row: int) -> str:
+        """One asset's, in a few words."""
+        return "buried" if are_buried(self.rows)[row] else wording.how_often(self.rows["t3plus"][row])
+
+    def _apart(self, which: pd.Series, one: str, many: str) -> list[str]:
+        if not which.any():
+            return []
+        if len(self.rows) == 1:
+            return [f"This {self.noun} {one}."]
+        count = int(which.sum())
+        named = f" ({some_of(self.names[which], 3)})" if count <= 3 else ""
+        return [f"{wording.count(count, self.noun)}{named} {one if count == 1 else many}."]
+
+    def _how_often(self, known: pd.DataFrame) -> str:
+        """The mean is that of the summary: by length for lines, by area for polygons, and else each asset once."""
+        sizes = [(whole, unit) for whole, unit, _ in SHAPES.values() if whole in known and known[whole].any()]
+        weights = known[sizes[0][0]] - known.get(f"unknown_{sizes[0][1]}", 0) if len(sizes) == 1 else None
+        rate, low, high = (
+            np.average(known[name], weights=weights) if name in known else np.nan
+            for name in ("t3plus", "t3plus_low", "t3plus_high")
+        )
+        doubt = f" (90% range: {wording.how_often_between(low, high)})" if low > 0 else ""
+        often = f"is expected {wording.how_often(rate, about=True)}" if rate else "is not expected"
+        if len(self.rows) == 1:
+            odds = f" That is a chance of {wording.chance_within(rate)} in any year." * bool(rate)
+            return f"{_STORM} {often} at this {self.noun}{doubt}.{odds}{cost_of(self.rows)}"
+        count, total = len(known), len(self.rows)
+        these = f"these {count:,} {self.noun}s" if count == total else wording.count(count, self.noun)
+        where = f"at each of {these}, on average" if count > 1 else f"at {these}"
+        if weights is not None and sizes[0][0] != "sites":
+            whole = " over their whole extent" * self.is_in_area
+            where = f"at any one place on {these}, on average{whole}"
+        cost = cost_of(self.rows, "those" if count == total else "all")
+        return f"{_STORM} {often} {where}{doubt}.{cost}"
+
+    def _extremes(self, known: pd.DataFrame) -> str:
+        rates = known["t3plus"]
+        most, least = (
+            f"{self.names[row]} ({wording.how_often(rates[row])})" for row in (rates.idxmax(), rates.idxmin())
+        )
+        if wording.how_often(rates.max()) == wording.how_often(rates.min()):
+            return ""
+        return f"It comes most often at {most}, and least often at {least}."
+
+    def _ice(self, known: pd.DataFrame) -> str:
+        ice = known["ice_50yr_mm"].dropna() if "ice_50yr_mm" in known else ()
+        if not len(ice):
+            return ""
+        least, most = np.min(ice), np.max(ice)
+        if most < _ICE.floor:
+            return f"Even the ice that comes once in 50 years is {_ICE.text(most)} thick around a wire."
+        amount = f"up to {_ICE.text(most)}" if least < _ICE.floor else _ICE.between(least, most)
+        varies = f", depending on the {self.noun}" * (" to " in amount)
+        return f"About once in 50 years, ice around a wire reaches a thickness of {amount}{varies}."
