@@ -156,7 +156,7 @@ class UnderStorm:
             )
 
         if not {"certainly_exposed", "possibly_exposed"} <= set(parts):
-            verdict = f"{amount('exposed')} {self.condition}."
+            verdict = f"{amount('exposed')} {'was exposed' if self.noun == PROJECT else self.condition}."
         elif not parts["possibly_exposed"]:
             verdict = f"none {self.condition}, even at the high end of the estimate's range."
         elif self.noun in (PROJECT, ASSET):
