@@ -172,3 +172,20 @@ def test_the_memo_is_written_though_the_reader_of_the_output_has_left(tmp_path):
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True, check=False)
     os.close(writer)
     assert (done.returncode, "BrokenPipe" in done.stderr, (tmp_path / "memo.html").exists()) == (0, False, True)
+
+
+def test_a_shelters_service_cannot_be_valued_twice():
+    with pytest.raises(icegis.InputError, match="would count it twice"):
+        icegis.appraise(**SHELTER, population=200, person_day_usd=90)
+
+
+@pytest.mark.parametrize(("years", "is_cut"), [(16.1, True), (20, False)])
+def test_a_record_that_runs_from_its_first_outage_to_its_last_is_questioned(years, is_cut):
+    result = icegis.appraise(**PLANT | record() | {"record_years": years})
+    assert ("record_without_quiet_years" in caveats(result)) == is_cut
+
+
+def test_the_memo_quotes_the_log_and_says_how_it_is_ranked(memo):
+    _, text = memo(LINE, **record(population=[1000, 100, 1000], damage_usd=[0, 900_000, 0]))
+    assert "2020, 5 days, 100 people, $900,000; 2023, 1 day, 1,000 people." in text
+    assert "ranked by days, so one with heavy damage can cost more" in text

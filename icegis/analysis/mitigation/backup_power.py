@@ -18,6 +18,7 @@ from icegis.analysis.mitigation.prices import PERSON_DAY, Dollars, Standard
 from icegis.analysis.mitigation.project_climate import sample_climate
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import HOSPITAL, UNVALUED_SERVICES, Proposals
+from icegis.errors import InputError
 from icegis.io.climate.options import HazardOptions
 from icegis.io.formats import columns
 from icegis.models import outages, ramcap
@@ -135,6 +136,12 @@ def _facilities(
     given = read_facility(projects.frame, options)
     per_person, services = _person_day(projects, backup, dollars, people > 0)
     service = people * per_person
+    if (twice := np.isin(services, UNVALUED_SERVICES) & (given.daily_income > 0) & (service > 0)).any():
+        raise InputError(
+            f"{projects.listed(twice)}: for a hospital or a shelter, the daily income and the value of a person-day "
+            "are two ways to value one service, and would count it twice. Give --daily-income or --person-day-usd "
+            "alone."
+        )
     unvalued = np.isnan(given.daily_income) & np.isnan(service)
     left_out = (people > 0) & np.isnan(service) & ~unvalued & ~np.isin(services, UNVALUED_SERVICES)
     _ask_for_values(projects, unvalued, left_out, dollars.current)

@@ -7,11 +7,14 @@ import pandas as pd
 
 from icegis.analysis.mitigation.one_project import Appraisal
 from icegis.analysis.mitigation.other_values import span
+from icegis.analysis.mitigation.past_outages import OutageRecord
 from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
 from icegis.io.formats.document import Document
 from icegis.models import outages
 from icegis.units import MM_PER_INCH
-from icegis.wording import dollars, how_often, number
+from icegis.wording import count, dollars, how_often, number
+
+_MOST_QUOTED = 8
 
 
 def damage_words(appraisal: Appraisal) -> str:
@@ -83,19 +86,44 @@ def _check(appraisal: Appraisal) -> str:
     )
 
 
+def _reading_of_record(appraisal: Appraisal, record: OutageRecord) -> str:
+    table = appraisal.intervals
+    others = ", the second in half that, and so on" * (len(table) > 1)
+    averaged = ", averaged over all the people served" if appraisal.form.population else ""
+    said = [
+        f"Days are those out of service{averaged}. The outage with the most recurs once in {record.years + 1:g} "
+        f"years{others}."
+    ]
+    if not (table["damage_usd"] + table["service_loss_usd"]).round().pipe(_runs_one_way):
+        said.append("They are ranked by days, so one with heavy damage can cost more than a rarer one.")
+    if not appraisal.form.is_line and table["with_damage_usd"].any() and record.outages["damage_usd"].any():
+        said.append("The project prevents damage only for the share of an outage that it newly covers.")
+    if len(record.outages) <= _MOST_QUOTED:
+        logged = (
+            f"{each['date']}, {span(round(each['days'], 2), 'day')}"
+            + (f", {count(each['people'], 'person', 'people')}" if each["people"] >= 0 else "")
+            + f", {dollars(each['damage_usd'])}" * bool(each["damage_usd"])
+            for each in record.outages.to_dict("records")
+        )
+        said.append(f"As logged, in the dollars given: {'; '.join(logged)}.")
+    return " ".join(said)
+
+
+def _runs_one_way(values: pd.Series) -> bool:
+    return values.is_monotonic_increasing or values.is_monotonic_decreasing
+
+
 def _reading(appraisal: Appraisal) -> str:
     """How to read the rows for the Toolkit."""
     row = appraisal.row
     if record := appraisal.terms.record:
-        others = ", the second longest in half that, and so on" * (len(record.outages) > 1)
-        averaged = ", averaged over all the people served" if appraisal.form.population else ""
-        return (
-            f"The longest outage recurs once in {record.years + 1:g} years{others}. Days are those out of "
-            f"service{averaged}."
-        )
+        return _reading_of_record(appraisal, record)
     if appraisal.form.is_line:
+        days = appraisal.intervals["outage_days"]
+        is_level = np.isclose(days.iloc[1:], days.iloc[:-1], rtol=0.01, atol=0)[days.iloc[1:] > 0].any()
         return (
             "Outage days are averages over the people served and over storms that break no pole, so they can be small."
+            + " They level off where crews from outside are taken to come in and help." * bool(is_level)
         )
     storms = row["t3"] + row["t4"] + row["t5"]
     return (

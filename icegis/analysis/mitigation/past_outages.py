@@ -22,6 +22,8 @@ from icegis.wording import count, number
 
 FEWEST_OUTAGES, FEWEST_YEARS = 3, 10
 """A record with fewer of either earns a warning."""
+_QUIET_ENDS = 0.25
+"""A record's two ends are expected to hold two mean gaps between outages. Less than this many earns a warning."""
 LONG_OUTAGE_DAYS = 21.0
 """An outage that is longer earns a warning. Under 1 in 500 of those in ice storms is."""
 _DAYS_PER_YEAR = 365.25
@@ -87,6 +89,13 @@ def _dates(frame: pd.DataFrame, record_years: float) -> pd.Series:
             f"--record-years is {record_years:g}, but the outages in {columns.label(frame)} span "
             f"{math.ceil(100 * span) / 100:g} years, from {first} to {last}. Give all the years that the record "
             "covers, quiet ones too."
+        )
+    if dates.nunique() > 1 and record_years - span < _QUIET_ENDS * span / (dates.nunique() - 1):
+        journal.warn(
+            "record_without_quiet_years",
+            f"The record of {record_years:g} years barely outlasts the {span:.1f} from its first outage to its last. "
+            "If it was cut to them, the ratio is too high.",
+            advice="Count in --record-years the quiet years before the first and since the last.",
         )
     return dates
 
