@@ -25,6 +25,8 @@ Floats = NDArray[np.floating[Any]]
 
 GLAZE_DENSITY = 0.9
 """Of glaze ice, as a share of the density of water."""
+BLOWN_POWER = 0.846
+"""The water in the air, which the wind blows onto a wire, goes as this power of the rain (Jones, 1998)."""
 MELT_ABOVE_C = 1.0
 """Ice falls off once the air is warmer than this."""
 HOLD_HOURS = 72.0
@@ -59,7 +61,7 @@ def jones(rain_mm_h: ArrayLike, wind_ms: ArrayLike) -> Floats:
     rain, wind = _checked(rain_mm_h, "rain_mm_h"), _checked(wind_ms, "wind_ms")
     with np.errstate(divide="ignore"):
         power = np.log(rain)
-    power *= 0.846  # in place and by logarithms, as this is most of the time that a storm takes
+    power *= BLOWN_POWER  # in place and by logarithms, as this is most of the time that a storm takes
     squared = np.exp(power) * wind
     squared *= 3.6 * 0.067  # the rain that the wind blows onto the wire, in mm/h
     squared *= squared

@@ -27,7 +27,6 @@ ALONG_KM, ACROSS_KM = 230.0, 90.0
 _FEWEST_PER_YEAR = 1e-9
 _MEAN_DOME = 0.8  # the rain-weighted mean of 1 − x² along a diameter
 _NEWTON_STEPS = 3
-_BLOWN_POWER = 0.846  # of the rain, in the wind-blown part of `accretion.jones`
 
 
 @dataclass(frozen=True)
@@ -158,7 +157,7 @@ def tied_growth(storm: Storms, weather: HourlyWeather, local: LocalIce) -> tuple
     blown = accretion.jones(rain_mm_h, weather.wind_ms[wet]) ** 2 - falling
 
     def unscaled_mm(log_factor: np.ndarray) -> np.ndarray:
-        return np.sqrt(falling + blown * np.repeat(np.exp(2 * (_BLOWN_POWER - 1) * log_factor), wet_hours))
+        return np.sqrt(falling + blown * np.repeat(np.exp(2 * (accretion.BLOWN_POWER - 1) * log_factor), wet_hours))
 
     def log_error(log_factor: np.ndarray) -> np.ndarray:
         return log_factor + np.log(np.add.reduceat(unscaled_mm(log_factor), firsts)) - log_due
