@@ -10,7 +10,7 @@ from scipy.optimize import milp
 
 from icegis.errors import InputError
 from icegis.io.grid.networks import read_network
-from icegis.models.grid import power_flow
+from icegis.models.grid import flows, power_flow
 from icegis.models.grid.binding_lines import BindingLines
 from icegis.models.grid.dual_simplex import DualSimplex
 from icegis.models.grid.network import Network, islands, outage_mask
@@ -124,6 +124,43 @@ def test_binding_lines_give_the_shed_and_the_bounds_of_the_whole_programme(ieee3
 
     monkeypatch.setattr(BindingLines, "solve", lambda *_: None)
     assert least_shed_mw(tight, states) == pytest.approx(whole.shed_mw.sum(axis=1), abs=1e-5)
+
+
+def test_corrected_flows_are_those_of_a_fresh_factorisation(ieee30, monkeypatch):
+    network, rng = ieee30.network, np.random.default_rng(6)
+    out, lines, buses = np.zeros(41, dtype=bool), np.arange(41), np.arange(30)
+    corrected, fresh = flows.Flows(network), flows.Flows(network)
+    monkeypatch.setattr(fresh, "_compensate", lambda _: False)
+    corrections, most_islands = 0, 0
+    for _ in range(200):
+        out[rng.choice(41, 3)] = rng.random(3) < 0.3
+        island = islands(network, out[None])[0]
+        injection_mw = rng.normal(0, 30, 30)
+        injection_mw -= (np.bincount(island, injection_mw) / np.bincount(island))[island]
+        for each in (corrected, fresh):
+            each.switch(out, island)
+        np.testing.assert_allclose(corrected.shifts(lines, buses), fresh.shifts(lines, buses), atol=1e-9)
+        ours, theirs = (set(each.overloaded(injection_mw, network.rating_mw)) for each in (corrected, fresh))
+        assert ours == theirs
+        corrections, most_islands = corrections + (corrected._correction is not None), max(most_islands, island.max())
+    assert corrections > 150
+    assert most_islands > 3
+
+
+def test_an_outage_that_leaves_reactances_that_cancel_is_not_corrected_for():
+    pair = small([0, 10], [50, 0], [(0, 1, 1, 99), (0, 1, -1, 99), (0, 1, 0.3, 99)])
+    assert BindingLines(pair).solve(np.array([False, False, True]), np.zeros(2, dtype=int)) is None
+
+
+def test_a_run_of_like_states_on_a_large_network_sheds_what_the_whole_programme_does(monkeypatch):
+    network = read_network("sample-grid").network
+    failing = np.random.default_rng(7).choice(network.branch_count, 260, replace=False).tolist()
+    states = [tuple(sorted(failing[:count])) for count in range(230, 260, 3)]
+    with monkeypatch.context() as patch:
+        patch.delattr(power_flow, "_SheddingProgramme")
+        quick = least_shed_mw(network, states)
+    monkeypatch.setattr(power_flow, "LARGE_FROM_BUSES", 10_000)
+    assert quick == pytest.approx(least_shed_mw(network, states), abs=1e-4)
 
 
 def test_islands_solved_apart_shed_what_they_do_in_the_network(ieee30):

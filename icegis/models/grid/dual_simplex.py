@@ -75,10 +75,13 @@ class DualSimplex:
         for _ in range(_MOST_PIVOTS):
             basic = self._x[self._basis]
             excess = basic - np.minimum(np.maximum(basic, 0), self._most[self._basis])
-            is_broken = np.abs(excess) > _INFEASIBLE
-            row = (is_broken * excess**2 / np.einsum("ij,ij->i", self._inverse, self._inverse)).argmax()
-            if not is_broken[row]:
+            broken = (np.abs(excess) > _INFEASIBLE).nonzero()[0]
+            if not len(broken):
                 return True
+            row = broken[0]
+            if len(broken) > 1:
+                edges = self._inverse.take(broken, axis=0)
+                row = broken[(excess[broken] ** 2 / (edges * edges).sum(axis=1)).argmax()]
             if not self._pivot(int(row), excess[row]):
                 break
         return False
@@ -90,13 +93,16 @@ class DualSimplex:
         slope = side * inverse[row] @ self._matrix
         relief = slope * way
         helpful = (relief > _LEAST_PIVOT).nonzero()[0]
-        helpful = helpful[(self._reduced_cost[helpful] / slope[helpful]).argsort()]
-        last = (relief[helpful] * self._most[helpful]).cumsum().searchsorted(abs(excess) - _INFEASIBLE / 2)
-        if last == len(helpful):
+        if not len(helpful):
             return False
-        entering, leaving = helpful[last], basis[row]
-        if last:
-            flipped = helpful[:last]
+        ratio, needed = self._reduced_cost[helpful] / slope[helpful], abs(excess) - _INFEASIBLE / 2
+        entering, leaving = helpful[ratio.argmin()], basis[row]
+        if relief[entering] * self._most[entering] < needed:  # the cheapest is often enough, which saves a sort
+            helpful = helpful[ratio.argsort()]
+            last = (relief * self._most)[helpful].cumsum().searchsorted(needed)
+            if last == len(helpful):
+                return False
+            entering, flipped = helpful[last], helpful[:last]
             moves = way[flipped] * self._most[flipped]
             x[flipped] += moves
             way[flipped] *= -1
