@@ -12,7 +12,8 @@ import numpy as np
 from icegis.models import accretion
 from icegis.models.grid.fragility import Fragility, Segments, gust_across
 from icegis.models.storms import EARTH_RADIUS_KM, StormClimate, Storms, unit_vectors
-from icegis.models.storms.recurrence import LocalIce, TiedClimate, tied_growth
+from icegis.models.storms.pressure_radius import PressureRadiusStorms
+from icegis.models.storms.recurrence import LocalIce, TiedClimate, due_years, tied_growth
 from icegis.models.storms.tracks import KMH_PER_MS
 
 _REACH_SLACK = 1.05  # a storm's radius changes a little within an hour
@@ -130,9 +131,10 @@ class SimulatedStorms:
         reach_km = np.where(reach_km > 0, _REACH_SLACK * reach_km + travel_km[:, None] / 2, 0)
         blocks = self._blocks
         for storm in np.flatnonzero(blocks.may_meet(centres, reach_km)):
-            near = blocks.near(centres[storm], reach_km[storm])
+            one = storms[storm]
+            near = self._harmful(one, blocks.near(centres[storm], reach_km[storm]))
             if near.any():
-                yield Strike(int(storm), *self._hazard(storms[storm], near))
+                yield Strike(int(storm), *self._hazard(one, near))
 
     @cached_property
     def _blocks(self) -> _Blocks:
@@ -142,18 +144,43 @@ class SimulatedStorms:
     def _feels_wind(self) -> bool:
         return any(design.feels_wind for design in self.designs)
 
+    @cached_property
+    def _most_storms_per_year(self) -> np.ndarray:
+        assert self.local is not None
+        return np.fmax.reduceat(self.local.storms_per_year, self._blocks.opens)
+
+    def _harmful(self, storm: Storms, near: np.ndarray) -> np.ndarray:
+        """`near` without the blocks and hours that a tied storm cannot harm. Its fringe, a wide one, leaves no ice."""
+        if self.local is None or not isinstance(storm, PressureRadiusStorms) or not near.any():
+            return near
+        blocks = self._blocks
+        met, hours = np.flatnonzero(near.any(axis=1)), np.flatnonzero(near.any(axis=0))
+        first, last = hours[0], hours[-1] + 1
+        is_felt, rain_mm = storm.most_within(blocks.centres[met], blocks.radius_km, first, last)
+        may_fail = self._most_storms_per_year[met] * due_years(storm, rain_mm) >= 1
+        bare_mm = np.zeros((len(met), 1))
+        gust_ms = bare_mm + storm.parameters["wind_ms"] / storm.parameters["gust_factor"]
+        for design in self.designs:
+            if design.feels_wind:
+                may_fail |= design.hazard(self.segments[blocks.opens[met]], bare_mm, gust_ms, 1)[:, 0] > 0
+        harmful = np.zeros_like(near)
+        harmful[met, first:last] = is_felt & may_fail[:, None]
+        return harmful
+
     def _hazard(self, storm: Storms, near: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         blocks = self._blocks
-        reached = np.flatnonzero(np.asarray(near.any(axis=1))[blocks.of_segment])
+        met = np.flatnonzero(near.any(axis=1))
+        arrives, leaves = np.zeros((2, len(near)), dtype=np.intp)  # the first hour, and the hour after the last
+        arrives[met], leaves[met] = near[met].argmax(axis=1), self.hours - near[met, ::-1].argmax(axis=1)
+        reached = np.flatnonzero((leaves > 0)[blocks.of_segment])
         # Segments that the storm passes together are worked out together, for those hours alone.
-        reached = reached[np.argsort(near.argmax(axis=1)[blocks.of_segment[reached]], kind="stable")]
-        corridors = np.unique(self.segments.corridor[reached])
+        reached = reached[np.argsort(arrives[blocks.of_segment[reached]], kind="stable")]
+        corridors = np.unique(self.segments.corridor[blocks.opens[met]])
         hazard = np.zeros((len(self.designs), len(corridors), self.hours))
         for start in range(0, len(reached), _SEGMENTS_AT_ONCE):
             chosen = reached[start : start + _SEGMENTS_AT_ONCE]
-            hours = np.flatnonzero(near[np.unique(blocks.of_segment[chosen])].any(axis=0))
             # From the hour after the storm has left, or in a long run after its ice has fallen, the loads are steady.
-            first, left = hours[0], hours[-1] + 2
+            first, left = arrives[blocks.of_segment[chosen[0]]], leaves[blocks.of_segment[chosen]].max() + 1
             settled = min(left + _HOLD_HOURS * (self.hours - first > _HOLD_HOURS), self.hours)
             ice_mm, gust_ms = self.loads(storm, chosen, first, settled)
             segments = self.segments[chosen]
@@ -225,8 +252,9 @@ class _Blocks:
         self.points = unit_vectors(segments.lon, segments.lat)
         opens = (segments.towers == 2) | (np.arange(len(segments)) % _SEGMENTS_PER_BLOCK == 0)
         self.of_segment = np.cumsum(opens) - 1
-        self._centres = self.points[np.flatnonzero(opens) + np.bincount(self.of_segment) // 2]
-        self._radius_km = _farthest_km(self.points, self._centres[self.of_segment])
+        self.opens = np.flatnonzero(opens)
+        self.centres = self.points[self.opens + np.bincount(self.of_segment) // 2]
+        self.radius_km = _farthest_km(self.points, self.centres[self.of_segment])
         self._middle = self.points[np.argmax(self.points @ self.points.sum(axis=0))]
         self._extent_km = _farthest_km(self.points, self._middle)
 
@@ -236,7 +264,8 @@ class _Blocks:
 
     def near(self, centres: np.ndarray, reach_km: np.ndarray) -> np.ndarray:
         """Whether one storm may reach each block in each hour."""
-        return self._centres @ centres.T >= _least_cosine(reach_km, self._radius_km)
+        by_hour = centres @ self.centres.T >= _least_cosine(reach_km, self.radius_km)[:, None]
+        return by_hour.T  # in this layout a block's hours are searched far quicker
 
 
 def _farthest_km(points: np.ndarray, centres: np.ndarray) -> float:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from icegis.errors import InputError
 from icegis.models.labels import labelled
-from icegis.models.storms.sphere import arc_km, unit_vectors
+from icegis.models.storms.sphere import EARTH_RADIUS_KM, arc_km, unit_vectors
 from icegis.models.storms.tracks import SHARED_PARAMETERS, StormParameter, Storms, StormWeather, dome, dot
 
 FILLING_HPA_H = 0.02 * 33.8639
@@ -61,6 +61,19 @@ class PressureRadiusStorms(Storms):
         return self._radius_km(hours, self.track(hours)[1])
 
     rain_reach_km = wind_reach_km = rain_radius_km
+
+    def most_within(self, points: np.ndarray, margin_km: float, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+        """Bounds on the `hourly` weather of a set's only storm, anywhere within `margin_km` of K unit vectors.
+
+        Returns:
+            Whether it may rain or blow in each hour, shape (K, H), and the most rain (mm) of all the hours, shape (K,).
+        """
+        hours = self._instants(first, last).ravel()
+        lon, lat = self.track(hours)
+        chord_km = EARTH_RADIUS_KM * np.sqrt(np.abs(2 - 2 * points @ unit_vectors(lon, lat)[0].T))  # at most the arc
+        shape = dome(np.maximum(chord_km - margin_km, 0) / self._radius_km(hours, lat))
+        is_felt = (shape > 0).reshape(len(points), self.looks, -1).any(axis=1)
+        return np.asarray(is_felt), shape @ self.centre_rain_mm_h(hours)[0] / self.looks
 
     def _radius_km(self, hours: ArrayLike, lat: np.ndarray) -> np.ndarray:
         return self._column("radius_scale") * radius_km(self.pressure_hpa(hours), lat)

@@ -133,6 +133,11 @@ class TiedClimate:
         return storms.aimed_at(*place), 4 * long_km * wide_km
 
 
+def due_years(storm: Storms, rain_mm: np.ndarray) -> np.ndarray:
+    """The return period of the ice that one tied storm leaves at places that get so much of its rain."""
+    return storm.parameters["return_years"] * rain_mm / (storm.parameters["rain_mm_h"] * core_hours(storm))
+
+
 def rain_factor(storm: Storms, weather: HourlyWeather, local: LocalIce) -> np.ndarray:
     """What the rain of one tied storm is multiplied by at each place, so that it leaves the ice that is due there.
 
@@ -146,8 +151,7 @@ def rain_factor(storm: Storms, weather: HourlyWeather, local: LocalIce) -> np.nd
 
 def tied_growth(storm: Storms, weather: HourlyWeather, local: LocalIce) -> tuple[np.ndarray, np.ndarray]:
     """`rain_factor`, and the radial ice (mm) that the corrected rain adds at each place in each hour."""
-    core_mm = storm.parameters["rain_mm_h"] * core_hours(storm)
-    due_mm = local.level_mm(storm.parameters["return_years"] * np.einsum("ph->p", weather.rain_mm_h) / core_mm)
+    due_mm = local.level_mm(due_years(storm, np.einsum("ph->p", weather.rain_mm_h)))
     iced, wet = due_mm > 0, (weather.rain_mm_h > 0) & (due_mm > 0)[:, np.newaxis]
     rain_mm_h, wet_hours = weather.rain_mm_h[wet], wet.sum(axis=1)[iced]
     firsts, log_due = np.cumsum(wet_hours) - wet_hours, np.log(due_mm[iced])

@@ -200,7 +200,7 @@ class Storms(ABC):
 
     def hourly(self, points: np.ndarray, first: int, last: int) -> HourlyWeather:
         """The weather of a set's only storm at unit vectors, in the hours from `first` up to `last`."""
-        instants = np.arange(first, last) + (np.arange(self.looks)[:, np.newaxis] + 0.5) / self.looks
+        instants = self._instants(first, last)
         weather = self._weather(points, instants.ravel(), np.zeros(1, dtype=np.intp), True)
         rain, east, north = (
             np.reshape(values, (len(points), *instants.shape))  # type: ignore[arg-type]
@@ -217,6 +217,10 @@ class Storms(ABC):
     @abstractmethod
     def _weather(self, points: np.ndarray, hours: np.ndarray, rows: np.ndarray, components: bool) -> StormWeather:
         """`rows` holds each point's storm, or a single storm for all."""
+
+    def _instants(self, first: int, last: int) -> np.ndarray:
+        """When the first storm is looked at in some hours, shape (looks, H)."""
+        return np.arange(first, last) + (np.arange(self.looks)[:, np.newaxis] + 0.5) / self.looks
 
     def _column(self, name: str) -> np.ndarray:
         return self.parameters[name][:, np.newaxis]
