@@ -27,7 +27,6 @@ ALONG_KM, ACROSS_KM = 230.0, 90.0
 _FEWEST_PER_YEAR = 1e-9
 _MEAN_DOME = 0.8  # the rain-weighted mean of 1 − x² along a diameter
 _NEWTON_STEPS = 3
-_BLOWN_POWER = 0.846  # of the rain, in the wind-blown part of `accretion.jones`
 
 
 @dataclass(frozen=True)
@@ -134,6 +133,11 @@ class TiedClimate:
         return storms.aimed_at(*place), 4 * long_km * wide_km
 
 
+def due_years(storm: Storms, rain_mm: np.ndarray) -> np.ndarray:
+    """The return period of the ice that one tied storm leaves at places that get so much of its rain."""
+    return storm.parameters["return_years"] * rain_mm / (storm.parameters["rain_mm_h"] * core_hours(storm))
+
+
 def rain_factor(storm: Storms, weather: HourlyWeather, local: LocalIce) -> np.ndarray:
     """What the rain of one tied storm is multiplied by at each place, so that it leaves the ice that is due there.
 
@@ -147,8 +151,7 @@ def rain_factor(storm: Storms, weather: HourlyWeather, local: LocalIce) -> np.nd
 
 def tied_growth(storm: Storms, weather: HourlyWeather, local: LocalIce) -> tuple[np.ndarray, np.ndarray]:
     """`rain_factor`, and the radial ice (mm) that the corrected rain adds at each place in each hour."""
-    core_mm = storm.parameters["rain_mm_h"] * core_hours(storm)
-    due_mm = local.level_mm(storm.parameters["return_years"] * np.einsum("ph->p", weather.rain_mm_h) / core_mm)
+    due_mm = local.level_mm(due_years(storm, np.einsum("ph->p", weather.rain_mm_h)))
     iced, wet = due_mm > 0, (weather.rain_mm_h > 0) & (due_mm > 0)[:, np.newaxis]
     rain_mm_h, wet_hours = weather.rain_mm_h[wet], wet.sum(axis=1)[iced]
     firsts, log_due = np.cumsum(wet_hours) - wet_hours, np.log(due_mm[iced])
@@ -158,7 +161,7 @@ def tied_growth(storm: Storms, weather: HourlyWeather, local: LocalIce) -> tuple
     blown = accretion.jones(rain_mm_h, weather.wind_ms[wet]) ** 2 - falling
 
     def unscaled_mm(log_factor: np.ndarray) -> np.ndarray:
-        return np.sqrt(falling + blown * np.repeat(np.exp(2 * (_BLOWN_POWER - 1) * log_factor), wet_hours))
+        return np.sqrt(falling + blown * np.repeat(np.exp(2 * (accretion.BLOWN_POWER - 1) * log_factor), wet_hours))
 
     def log_error(log_factor: np.ndarray) -> np.ndarray:
         return log_factor + np.log(np.add.reduceat(unscaled_mm(log_factor), firsts)) - log_due
