@@ -121,7 +121,7 @@ def test_the_break_even_cost_typed_back_breaks_even(memo):
 def test_rounding_never_crosses_a_verdict():
     shown = [wording.dollars(usd, 3, down=True) for usd in (212_613, 999_999, 4_099_000, 1_000_000, 57.9)]
     assert shown == ["$212,000", "$999,000", "$4.09 million", "$1 million", "$57"]
-    assert [rounding.ratio(each) for each in (0.9999, 1, -0.001)] == ["0.99", "1.00", "0.00"]
+    assert [rounding.ratio(each) for each in (0.9999, 1, -0.001, 26.0491)] == ["0.99", "1.00", "0.00", "26.0"]
     assert [rounding.share(each) for each in (1 - 1e-15, 0.996, 0.004, -1e-15)] == [
         "100%",
         "over 99%",
@@ -189,3 +189,28 @@ def test_the_memo_quotes_the_log_and_says_how_it_is_ranked(memo):
     _, text = memo(LINE, **record(population=[1000, 100, 1000], damage_usd=[0, 900_000, 0]))
     assert "2020, 5 days, 100 people, $900,000; 2023, 1 day, 1,000 people." in text
     assert "ranked by days, so one with heavy damage can cost more" in text
+
+
+def test_the_applicants_own_values_are_not_credited_to_fema(memo):
+    curve = (0, 0.01, 0.02, 0.05, 0.2)
+    _, text = memo(LINE, rural_poles_per_mile=25, linemen_per_person=0.001, failure_grade_n=curve)
+    assert "at the applicant's 25 poles a mile" in text
+    assert "|Applicant: 1 for each 1,000 people" in text
+    assert "Changes to the study|Failure grade n: 0, 0.01, 0.02, 0.05, 0.2; rural poles per mile: 25;" in text
+    assert "The applicant has changed some of that study's values" in text
+    assert "hange" not in memo(LINE, rural_poles_per_mile=18)[1].replace("is changed at a time", "")
+
+
+def test_the_applicants_wind_and_margins_are_in_the_memo(memo):
+    _, text = memo(PLANT, wind=6.5, loss_range_percent=0, cost_range_percent=10)
+    assert "with the applicant's wind|Changes to the climate|Wind: 6.5|Applicant|" in text
+    assert "by giving ±0% for the values of losses and ±10% for the costs." in text
+
+
+@pytest.mark.parametrize("backup_days", [0, 0.5])
+def test_an_outage_of_no_length_counts_as_a_very_short_one_does(backup_days):
+    none, short = (
+        icegis.appraise(**SHELTER | record((days, 5, 1), damage_usd=[9000, 0, 0]), backup_days=backup_days)["bcr"]
+        for days in (0, 1e-7)
+    )
+    assert none.item() == pytest.approx(short.item(), rel=1e-6)

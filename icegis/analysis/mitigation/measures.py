@@ -184,7 +184,12 @@ UPGRADE = LineMeasure(
     title="Rebuild the line to a stronger grade",
     also=("higher grade", "strengthening", "hardening"),
     inputs=("new_grade",),
-    needs={_STRONGER: lambda form: _grades_gained(form) <= 0},
+    needs={
+        _STRONGER: lambda form: form.grade != GRADES[-1] and _grades_gained(form) <= 0,
+        "a line whose --grade is N or C. B is the strongest, so choose another --measure for it": lambda form: (
+            form.grade == GRADES[-1]
+        ),
+    },
     cost=CostColumns.upgrade_cost_usd,
     upkeep=CostColumns.upgrade_upkeep_usd,
     per_mile=lambda prices: prices.upgrade_usd_per_mile,

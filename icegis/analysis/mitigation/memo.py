@@ -22,6 +22,7 @@ from icegis.analysis.mitigation.what_ifs import is_decisive, swing
 from icegis.caveats import Caveat, in_order
 from icegis.io.formats.document import Document
 from icegis.models.mitigation.dollars import SERVICE_DAY_USD
+from icegis.models.mitigation.method import STUDY
 from icegis.units import KM_PER_MILE
 from icegis.version import __version__
 from icegis.wording import capital, day, dollars, number
@@ -219,8 +220,10 @@ def _model_limits(appraisal: Appraisal) -> str:
         never_fails = "" if appraisal.form.is_line else " The backup power is taken never to fail."
         return f"The outages are the applicant's, unchecked, and are taken to go on at the same rate.{never_fails}"
     if appraisal.form.is_line:
+        changed = " The applicant has changed some of that study's values: see the last table."
         return (
-            "Damage follows FEMA's 2008 table of pole failures, which takes no account of wind. The line is taken to "
+            "Damage follows FEMA's 2008 table of pole failures, which takes no account of wind."
+            f"{changed * (appraisal.terms.method != STUDY)} The line is taken to "
             "have its linemen to itself, though in a wide storm they are shared and outages last longer."
         )
     return (

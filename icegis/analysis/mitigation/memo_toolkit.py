@@ -90,10 +90,7 @@ def _reading_of_record(appraisal: Appraisal, record: OutageRecord) -> str:
     table = appraisal.intervals
     others = ", the second in half that, and so on" * (len(table) > 1)
     averaged = ", averaged over all the people served" if appraisal.form.population else ""
-    said = [
-        f"Days are those out of service{averaged}. The outage with the most recurs once in {record.years + 1:g} "
-        f"years{others}."
-    ]
+    said = [f"Days are those out of service{averaged}. The longest recurs once in {record.years + 1:g} years{others}."]
     if not (table["damage_usd"] + table["service_loss_usd"]).round().pipe(_runs_one_way):
         said.append("They are ranked by days, so one with heavy damage can cost more than a rarer one.")
     if not appraisal.form.is_line and table["with_damage_usd"].any() and record.outages["damage_usd"].any():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from icegis.analysis.facilities.facility import OUTAGE_SOURCE
@@ -17,15 +19,16 @@ from icegis.io.files import sources
 from icegis.io.formats import columns
 from icegis.models import outages
 from icegis.models.mitigation.dollars import SERVICE_DAY_USD, STUDY_SOURCE
-from icegis.models.mitigation.method import STUDY
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE, dollars, how_often, number
+from icegis.wording import ICE, capital, dollars, how_often, number
 
 Line = tuple[str, str, str]
 """An input, its value and its source."""
 
 GIVEN, ASSUMED = "Applicant", "Assumed"
 _FEMA_USUAL = "FEMA's usual value, quoted second-hand"
+_OF_THE_ICE = ("regions", "ice_probabilities", "station_reach_km")
+_OF_THE_WIND = ("wind", "wind_units", "wind_height_m", "shear_exponent", "weibull_shape", "winter_months")
 
 
 def values_and_sources(appraisal: Appraisal) -> list[Line]:
@@ -99,6 +102,27 @@ def _from_the_same_climate(appraisal: Appraisal) -> str:
     return "The same" if appraisal.terms.climate.storm_rate is None else _climate_source(appraisal)
 
 
+def _changed(heading: str, values: Mapping[str, object]) -> list[Line]:
+    """One row for the built-in values that the applicant replaced, if any were."""
+    words = "; ".join(f"{name.replace('_', ' ')}: {_as_given(value)}" for name, value in values.items())
+    return [(heading, capital(words), GIVEN)] * bool(values)
+
+
+def _as_given(value: object) -> str:
+    if sources.holds_data(value):
+        return sources.label(value)
+    if isinstance(value, tuple | list):
+        return ", ".join(map(_as_given, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _changes_to_the_climate(appraisal: Appraisal) -> list[Line]:
+    """Those that no other row gives. The wind has no bearing on a line."""
+    changed = options.changes(appraisal.terms.climate)
+    used = _OF_THE_ICE if appraisal.plan else (*_OF_THE_ICE, *_OF_THE_WIND)
+    return _changed("Changes to the climate", {name: changed[name] for name in used if name in changed})
+
+
 def _of_the_model(appraisal: Appraisal, lines: list[Line]) -> list[Line]:
     """Mark the values that a ratio from past outages does not use."""
     mark = " (model only)" if appraisal.terms.record else ""
@@ -108,9 +132,12 @@ def _of_the_model(appraisal: Appraisal, lines: list[Line]) -> list[Line]:
 def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
     form, row, method = appraisal.form, appraisal.row, appraisal.terms.method
     per_mile = method.urban_poles_per_mile if row["setting"] == "urban" else method.rural_poles_per_mile
-    size_source = GIVEN
+    size_source, changed = GIVEN, options.changes(method)
     if not (form.poles and form.length_mi):
-        size_source = f"The applicant's {'poles' if form.poles else 'miles'}, at FEMA's {per_mile:g} poles a mile"
+        whose = "the applicant's" if f"{row['setting']}_poles_per_mile" in changed else "FEMA's"
+        size_source = f"The applicant's {'poles' if form.poles else 'miles'}, at {whose} {per_mile:g} poles a mile"
+    crews = f"{1000 * method.linemen_per_person:g} for each 1,000 people"
+    crews = f"{GIVEN}: {crews}" if "linemen_per_person" in changed else f"{ASSUMED}: {crews}, as in FEMA's 2008 study"
     storms = [_storm_rate(appraisal)]
     if row["storm_rate_per_year"] > 0:
         mean = f"{ICE.text(row['storm_mean_mm'])} radial, on average"
@@ -130,17 +157,18 @@ def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
             number(row["linemen"]),
             _source(
                 form.linemen,
-                f"{ASSUMED}: {1000 * method.linemen_per_person:g} for each 1,000 people, as in FEMA's 2008 study"
-                + ("" if appraisal.terms.record else ". The loss then hardly grows with the people served"),
+                crews + ("" if appraisal.terms.record else ". The loss then hardly grows with the people served"),
             ),
         ),
         ("The project", measure.effect(plan.design), GIVEN if is_designed else measure.basis),
         *storms,
+        *_changes_to_the_climate(appraisal),
         (
             "Damage and repair",
             "Pole failures by ice and grade; hours to repair",
-            STUDY_SOURCE + ("" if method == STUDY else ", with the applicant's changes"),
+            STUDY_SOURCE + ", with the changes below" * bool(changed),
         ),
+        *_changed("Changes to the study", changed),
         *_of_the_model(appraisal, [("A failed pole", *_dollar_value(*pole))]),
         ("A person-day out", *_dollar_value(*person_day)),
     ]
@@ -160,8 +188,11 @@ def _of_a_facility(appraisal: Appraisal) -> list[Line]:
     if form.recovery_days and appraisal.terms.record:
         recovery += ", or the time without power in a past outage if that is less"
     income = "A day of its service" if form.service in UNVALUED_SERVICES else "Lost income"
+    if form.daily_income or form.service not in UNVALUED_SERVICES:
+        lines.append(
+            (income, f"{dollars(form.daily_income)} a day" if form.daily_income else "None", _source(form.daily_income))
+        )
     lines += [
-        (income, f"{dollars(form.daily_income)} a day" if form.daily_income else "None", _source(form.daily_income)),
         ("Backup power today", _days(form.backup_days), _source(form.backup_days)),
         ("With the project", after, _source(form.new_backup_days)),
         ("Time to recover", recovery, _source(form.recovery_days)),
@@ -169,9 +200,11 @@ def _of_a_facility(appraisal: Appraisal) -> list[Line]:
     if np.isnan(rate):
         return lines
     damaging = f"Of those, {storms} (SPIA level 3 or worse)"
+    own_wind = ", with the applicant's wind" * (appraisal.terms.climate.wind is not None)
     modelled = [
         _storm_rate(appraisal),
-        ("Damaging ice storms", damaging, _from_the_same_climate(appraisal)),
+        ("Damaging ice storms", damaging, _from_the_same_climate(appraisal) + own_wind),
+        *_changes_to_the_climate(appraisal),
         (
             "Outages in such a storm",
             f"{model.share_out:.1%} of customers, for {model.mean_h:g} hours on average",

@@ -1,7 +1,7 @@
 """Options that the mitigation tools share. A project's own column of the same name comes before the option."""
 
-from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from dataclasses import dataclass, field, fields
+from typing import Annotated, Any, Literal
 
 from icegis.analysis.mitigation.measures import DesignOptions, Grade
 from icegis.analysis.mitigation.tables import FIRST_YEAR, LAST_YEAR
@@ -35,6 +35,16 @@ COST_YEAR = Label("Year of the dollars in your costs")
 def flag(name: str) -> str:
     """An option's name as messages write it."""
     return "--" + name.replace("_", "-")
+
+
+def changes(given: Any) -> dict[str, Any]:
+    """The options of a group that differ from its built-in values, which a reader would otherwise take for granted."""
+    values = ((each, getattr(given, each.name)) for each in fields(given))
+    return {
+        each.name: value
+        for each, value in values
+        if value is not None and (each.default is None or value != each.default)
+    }
 
 
 @dataclass(frozen=True)

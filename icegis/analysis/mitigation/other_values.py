@@ -21,7 +21,7 @@ _KINDS = {"all-or-nothing": "transmission", "non-redundant": "one feed", "redund
 
 
 @dataclass(frozen=True)
-class Trial:
+class OtherValues:
     """Other values of one input.
 
     Attributes:
@@ -40,82 +40,84 @@ def span(amount: float, unit: str) -> str:
     return f"{amount:g} {unit if amount == 1 else plural(unit)}"
 
 
-def _life(form: ProjectForm, row: pd.Series) -> Trial:
+def _life(form: ProjectForm, row: pd.Series) -> OtherValues:
     life = form.life_years or LIFE_YEARS
     other = life / 2 if life >= 2 else life * 2
-    return Trial("Life", span(life, "year"), {span(other, "year"): other})
+    return OtherValues("Life", span(life, "year"), {span(other, "year"): other})
 
 
-def _upkeep(form: ProjectForm, row: pd.Series) -> Trial:
+def _upkeep(form: ProjectForm, row: pd.Series) -> OtherValues:
     yearly = round(UPKEEP_SHARE * form.cost_usd)
-    return Trial("Upkeep", "none", {f"{dollars(yearly)} a year": yearly})
+    return OtherValues("Upkeep", "none", {f"{dollars(yearly)} a year": yearly})
 
 
-def _linemen(form: ProjectForm, row: pd.Series) -> Trial:
+def _linemen(form: ProjectForm, row: pd.Series) -> OtherValues:
     counts = (row["linemen"] * 2, row["linemen"] / 2)
-    return Trial("Linemen", number(row["linemen"]), {number(count): count for count in counts if count >= 1})
+    return OtherValues("Linemen", number(row["linemen"]), {number(count): count for count in counts if count >= 1})
 
 
-def _poles(form: ProjectForm, row: pd.Series) -> Trial:
+def _poles(form: ProjectForm, row: pd.Series) -> OtherValues:
     counts = (max(round(row["poles"] * (1 + sign * POLES_MARGIN)), 1) for sign in (-1, 1))
-    return Trial("Poles", number(row["poles"]), {number(count): count for count in counts})
+    return OtherValues("Poles", number(row["poles"]), {number(count): count for count in counts})
 
 
-def _grade(form: ProjectForm, row: pd.Series) -> Trial:
+def _grade(form: ProjectForm, row: pd.Series) -> OtherValues:
     """A line cannot be rebuilt to a weaker grade. Rebuilding it to the same one prevents nothing."""
-    return Trial("Grade today", "N", {} if form.design.new_grade == "N" else {"C": "C"})
+    return OtherValues("Grade today", "N", {} if form.design.new_grade == "N" else {"C": "C"})
 
 
-def _new_grade(form: ProjectForm, row: pd.Series) -> Trial:
+def _new_grade(form: ProjectForm, row: pd.Series) -> OtherValues:
     weakest = GRADES.index(row["grade"]) + (form.new_length_mi is None)  # only a new route may keep the grade
     others = {grade: grade for grade in GRADES[weakest:] if grade != row["with_grade"]}
-    return Trial("New grade", row["with_grade"], others)
+    return OtherValues("New grade", row["with_grade"], others)
 
 
-def _new_trees(form: ProjectForm, row: pd.Series) -> Trial:
+def _new_trees(form: ProjectForm, row: pd.Series) -> OtherValues:
     used = int(row["with_tree_level"])
     levels = range(min(row["tree_level"], 2)) if form.measure == TREE_TRIMMING.name else (0, MAX_TREE_LEVEL)
-    return Trial("Trees with the project", _TREES[used], {_TREES[level]: level for level in levels if level != used})
+    return OtherValues(
+        "Trees with the project", _TREES[used], {_TREES[level]: level for level in levels if level != used}
+    )
 
 
-def _restoration(form: ProjectForm, row: pd.Series) -> Trial:
+def _restoration(form: ProjectForm, row: pd.Series) -> OtherValues:
     ruled_out = (row["restoration"], "redundant" if form.measure == SECOND_FEED.name else None)
     others = {kind: curve for curve, kind in _KINDS.items() if curve not in ruled_out}
-    return Trial("Kind of line", _KINDS[row["restoration"]], others)
+    return OtherValues("Kind of line", _KINDS[row["restoration"]], others)
 
 
-def _backup(form: ProjectForm, row: pd.Series) -> Trial:
+def _backup(form: ProjectForm, row: pd.Series) -> OtherValues:
     days = min(1.0, row["with_backup_days"] / 2)
-    return Trial("Backup power today", "none", {span(days, "day"): days})
+    return OtherValues("Backup power today", "none", {span(days, "day"): days})
 
 
-def _fuel(form: ProjectForm, row: pd.Series) -> Trial:
+def _fuel(form: ProjectForm, row: pd.Series) -> OtherValues:
     days = max(SHORT_FUEL_DAYS, 2 * row["backup_days"])
-    return Trial("Fuel for the new backup", "refuelled", {span(days, "day"): days})
+    return OtherValues("Fuel for the new backup", "refuelled", {span(days, "day"): days})
 
 
-OTHER_VALUES: dict[str, Callable[[ProjectForm, pd.Series], Trial]] = {
+OTHER_VALUES: dict[str, Callable[[ProjectForm, pd.Series], OtherValues]] = {
     "life_years": _life,
     "upkeep_usd": _upkeep,
     "linemen": _linemen,
     "poles": _poles,
     "grade": _grade,
-    "setting": lambda *_: Trial("Setting", "rural", {"urban": "urban"}),
-    "tree_level": lambda *_: Trial("Trees near the line", _TREES[0], {_TREES[level]: level for level in (1, 3)}),
+    "setting": lambda *_: OtherValues("Setting", "rural", {"urban": "urban"}),
+    "tree_level": lambda *_: OtherValues("Trees near the line", _TREES[0], {_TREES[level]: level for level in (1, 3)}),
     "restoration": _restoration,
     "new_grade": _new_grade,
     "new_tree_level": _new_trees,
-    "dead_end_share": lambda *_: Trial("Failures prevented", "67%", {"50%": 0.5, "85%": 0.85}),
-    "burial_share": lambda *_: Trial("Failures prevented", "100%", {"90%": 0.9, "75%": 0.75}),
+    "dead_end_share": lambda *_: OtherValues("Failures prevented", "67%", {"50%": 0.5, "85%": 0.85}),
+    "burial_share": lambda *_: OtherValues("Failures prevented", "100%", {"90%": 0.9, "75%": 0.75}),
     "backup_days": _backup,
     "new_backup_days": _fuel,
-    "recovery_days": lambda *_: Trial("Time to recover", "none", {"1 day": 1}),
+    "recovery_days": lambda *_: OtherValues("Time to recover", "none", {"1 day": 1}),
 }
 """By the field of the form. A test fails if a field with a default is neither here nor excused in the manual."""
 _EVEN_IF_GIVEN = ("life_years", "linemen")
 
 
-def trials(form: ProjectForm, row: pd.Series) -> dict[str, Trial]:
+def trials(form: ProjectForm, row: pd.Series) -> dict[str, OtherValues]:
     """The life, the crews, and each input of the form's measure that was left to a default."""
     names = [name for name in OTHER_VALUES if name in _EVEN_IF_GIVEN or name not in form.given]
     found = {name: OTHER_VALUES[name](form, row) for name in names if takes(form.measure, name)}

@@ -55,7 +55,8 @@ def replay(record: OutageRecord, sites: pd.DataFrame, measures: pd.DataFrame, do
     with_backup = recorded_days_down(days, pairs["with_backup_days"], recovery) * share_out
     after = np.where(is_line, before * pairs["outage_left"], with_backup)
     newly_covered = (np.minimum(days, pairs["with_backup_days"]) - np.minimum(days, backup)) / days
-    damage_left = np.where(is_line, pairs["repairs_left"], 1 - newly_covered.fillna(0))
+    covers_a_flicker = (backup == 0) & (pairs["with_backup_days"] > 0)  # the limit, for an outage of no length
+    damage_left = np.where(is_line, pairs["repairs_left"], 1 - newly_covered.fillna(covers_a_flicker.astype(float)))
 
     income_usd = pairs["income_usd"].mask(is_line, 0)
     service_usd = (pairs["day_down_usd"] - income_usd).mask(is_line, pairs["population"] * pairs["usd_per_person_day"])

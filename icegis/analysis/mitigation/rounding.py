@@ -9,8 +9,8 @@ def ratio(value: float) -> str:
     """A benefit-cost ratio. One under 1 never reads 1.00, and one that is unknown is blank."""
     if math.isnan(value):
         return ""
-    value = 0.99 if 0.99 < value < 1 else round(value, 2) + 0.0  # adding 0.0 turns −0.00 into 0.00
-    return f"{value:.2f}" if abs(value) < 10 else f"{value:,.1f}"
+    short = 0.99 if 0.99 < value < 1 else round(value, 2) + 0.0  # adding 0.0 turns −0.00 into 0.00
+    return f"{short:.2f}" if abs(short) < 10 else f"{value:,.1f}"
 
 
 def share(value: float) -> str:

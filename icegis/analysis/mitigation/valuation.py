@@ -5,6 +5,7 @@ import pandas as pd
 
 from icegis import journal
 from icegis.analysis.mitigation.appraisal_options import USUAL_RANGE_PERCENT, Finance, Uncertainty
+from icegis.analysis.mitigation.options import changes
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.recorded_losses import RECORD
 from icegis.analysis.mitigation.tables import Proposals
@@ -12,6 +13,7 @@ from icegis.io.formats import columns
 from icegis.models.mitigation.damage import Flags, Floats
 from icegis.models.mitigation.expectation import LIFE_YEARS, annuity_factor, joint_range, payback_years
 from icegis.models.mitigation.measures import BACKUP_POWER
+from icegis.phrases import listing
 
 STORM_RATE, OUTAGE_RATE, OUTAGE_HOURS = "storms a year", "outages a year", "hours of outage"
 WORKING = [
@@ -130,6 +132,18 @@ def declare_range(table: pd.DataFrame, uncertainty: Uncertainty, current: bool) 
         f"losses ±{uncertainty.loss_range_percent:g}%, costs ±{uncertainty.cost_range_percent:g}%. The percentages are "
         "assumed, and the range is not a confidence interval.",
     )
+    if uncertainty != Uncertainty():
+        margins = {
+            "the number of storms": "storm_rate_range_percent",
+            "the ice on lines": "ice_range_percent",
+            "the values of losses": "loss_range_percent",
+            "the costs": "cost_range_percent",
+        }
+        changed = changes(uncertainty)
+        own = [f"±{changed[name]:g}% for {words}" for words, name in margins.items() if name in changed]
+        journal.assume(
+            "own_margins", f"The range was changed from the usual one, by giving {listing(own)}.", severity="caution"
+        )
 
 
 def sensitivity(best: pd.DataFrame, uncertainty: Uncertainty, current: bool) -> pd.DataFrame:
