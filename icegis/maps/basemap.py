@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from icegis import palettes
 from icegis.io import catalog
-from icegis.maps.canvas import Canvas
+from icegis.maps.canvas import THIN_SPACE, Canvas
 from icegis.maps.figures import text_width_in
 from icegis.maps.symbols import NO_DATA
 from icegis.maps.view import View
@@ -82,7 +82,7 @@ class Basemap:
         if self._km_per_inch <= COUNTY_NAMES_KM_PER_INCH:
             self._name_areas(self._county_names, self._counties, 6.5)
         elif len(self._counties):
-            self._name_areas(np.array(["\u2009".join(name) for name in self._state_names]), self._states, 8)
+            self._name_areas(np.array([THIN_SPACE.join(name) for name in self._state_names]), self._states, 8)
 
     def _draw_towns(self) -> None:
         canvas, towns = self._canvas, _towns()

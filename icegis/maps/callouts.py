@@ -29,6 +29,8 @@ _MARKER_IN, _PADDING_IN, _LINE_IN = 0.065, 0.025, 0.125
 _REACHES_IN = (0.1, 0.22, 0.38, 0.58, 0.85, 1.2, 1.7)
 #: How much further a label would go than hide an asset, let its leader cross another, or stand beside another asset.
 _HIDING_IN, _CROSSING_IN, _MISLEADING_IN = 1.0, 0.4, 0.35
+#: And than let a leader run through a label.
+_THROUGH_A_LABEL_IN = 3.0
 _BESIDE_IN = 0.14
 #: An asset in up to so many parts, this far apart, has a label at each.
 _MOST_PARTS, _APART_IN = 6, 0.3
@@ -70,11 +72,10 @@ def draw_callouts(canvas: Canvas, view: View, callouts: Sequence[Callout], *, nu
         canvas.reserve((x - _MARKER_IN, y - _MARKER_IN, 2 * _MARKER_IN, 2 * _MARKER_IN))
     crowding = (np.hypot(*(anchors[:, None] - anchors).T) < 0.6).sum(axis=0) if len(anchors) else []
     order = sorted(range(len(seen)), key=lambda index: (callouts[seen[index]].is_aside, -crowding[index]))
-    labels = [_place(canvas, callouts[seen[index]], anchors[index], anchors, numbered=numbered) for index in order]
-    placed = [label for label in labels if label]
-    leaders = [label.leader for label in placed if label.leader.length > _REACHES_IN[0]]
-    canvas.shapes(leaders, stroke="white", linewidth=1.3)
-    canvas.shapes(leaders, stroke=palettes.INK, linewidth=0.5)
+    placed: list[_Label] = []
+    for index in order:
+        if label := _place(canvas, callouts[seen[index]], anchors[index], anchors, placed, numbered=numbered):
+            placed.append(label)
     for box, _, lines in placed:
         if is_boxed := lines[0][1]:
             canvas.rectangle(box, ("white", 0.92), (palettes.INK, 0.5), linewidth=0.3)
@@ -82,6 +83,10 @@ def draw_callouts(canvas: Canvas, view: View, callouts: Sequence[Callout], *, nu
             middle = box[1] + box[3] - _PADDING_IN / 2 - (row + 0.5) * _LINE_IN
             weight = "bold" if bold else "normal"
             canvas.text(box[0] + _PADDING_IN, middle, line, _NAME_PT, halo=not is_boxed, weight=weight)
+    # On top, as one that ran under a label would seem to end there.
+    leaders = [label.leader for label in placed if label.leader.length > _REACHES_IN[0]]
+    canvas.shapes(leaders, stroke="white", linewidth=1.3)
+    canvas.shapes(leaders, stroke=palettes.INK, linewidth=0.5)
 
 
 def _anchors(shapes: NDArray[np.object_]) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
@@ -103,9 +108,20 @@ class _Label(NamedTuple):
     leader: shapely.Geometry
     lines: list[tuple[str, bool]]
 
+    @property
+    def shape(self) -> shapely.Geometry:
+        left, bottom, width, height = self.box
+        return shapely.box(left, bottom, left + width, bottom + height)
+
 
 def _place(
-    canvas: Canvas, callout: Callout, anchor: NDArray[np.float64], anchors: NDArray[np.float64], *, numbered: bool
+    canvas: Canvas,
+    callout: Callout,
+    anchor: NDArray[np.float64],
+    anchors: NDArray[np.float64],
+    placed: Sequence[_Label],
+    *,
+    numbered: bool,
 ) -> _Label | None:
     """Take the free place that is nearest, hides and crosses least, and is not beside another of the `anchors`."""
     x, y = anchor
@@ -119,6 +135,8 @@ def _place(
         return None
     width = max(text_width_in(line, _NAME_PT, bold=bold) for line, bold in lines) + 2 * _PADDING_IN
     height = len(lines) * _LINE_IN + _PADDING_IN
+    shapes = shapely.MultiPolygon([each.shape for each in placed])
+    leaders = shapely.MultiLineString([each.leader for each in placed])
     best, least = None, math.inf
     for reach, bearing in product(_REACHES_IN if is_bold else _REACHES_IN[:2], _BEARINGS):
         if reach >= least:
@@ -132,8 +150,10 @@ def _place(
             cost = reach + _HIDING_IN * canvas.hides_data(box) + _CROSSING_IN * canvas.crosses_label(leader)
             gaps = np.maximum(np.abs(others - np.add(box[:2], (width / 2, height / 2))) - (width / 2, height / 2), 0)
             cost += _MISLEADING_IN * bool((np.hypot(*gaps.T) < _BESIDE_IN).any())
+            label = _Label(box, leader, lines)
+            cost += _THROUGH_A_LABEL_IN * (leader.intersects(shapes) or label.shape.intersects(leaders))
             if cost < least:
-                best, least = _Label(box, leader, lines), cost
+                best, least = label, cost
     if best:
         canvas.reserve(best.box)
         canvas.protect(np.array([best.leader]))

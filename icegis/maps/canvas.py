@@ -29,6 +29,7 @@ Box = tuple[float, float, float, float]
 """Left, bottom, width and height, in inches."""
 
 LINE_SPACING = 1.35
+THIN_SPACE = "\u2009"
 #: From the baseline to the middle of a capital, as a share of the font size.
 _HALF_HEIGHT = 0.36
 
@@ -165,7 +166,7 @@ class Canvas:
     ) -> None:
         """Draw one line of text, centred on `y`. `ha` says which part of it is at `x`."""
         effects = [withStroke(linewidth=size_pt / 3.2, foreground=(1, 1, 1, 0.9))] if halo else []
-        printable = "".join(letter if letter.isprintable() else " " for letter in text)
+        printable = "".join(letter if letter.isprintable() or letter == THIN_SPACE else " " for letter in text)
         if ha != "left":
             x -= text_width_in(printable, size_pt, bold=style.get("weight") == "bold") / (2 if ha == "center" else 1)
         baseline = y - _HALF_HEIGHT * size_pt / POINTS_PER_INCH

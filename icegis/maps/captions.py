@@ -45,7 +45,7 @@ def headline(result: Output) -> str:
 
 def _account(result: Output) -> Account | None:
     main = result.record.get("main_layer", "")
-    is_told = main in result.parts and not result.alteration.is_merged
+    is_told = main in result.parts and result.alteration.keeps_figures
     return result.table(main).account_of(result.excerpt(main)) if is_told else None
 
 

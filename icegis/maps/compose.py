@@ -92,7 +92,7 @@ def surface(result: Output, fields: Sequence[str] = ()) -> Surface:
         journal.assume(
             "band_by_name",
             f"The raster is read by its name, {band.name}, as: {wording.in_a_sentence(known.title)}.",
-            advice="If you have converted its values, rename it, as to ice_50yr_in or return_period_years.",
+            advice="If you have converted its values, give it a new name and new units, such as ice_50yr_in and in.",
             severity="caution",
         )
     values = band.to_numpy()
@@ -118,9 +118,8 @@ def features(
     if name == "summary" and result.record:  # its last row may total what lies in no area
         frame = frame[frame.geometry.notna()]
     chosen = next(filter(None, (_column(frame, wanted) for wanted in fields)), None)
-    is_struck = (
-        result.tool == "exposure" and name in ("assets", "segments") and not (chosen or label) and _by_storm(frame)
-    )
+    is_exposure = result.tool == "exposure" and not chosen
+    is_struck = is_exposure and name in ("assets", "segments") and not label and _by_storm(frame)
     if is_struck and name == "assets":
         frame = _lines_by_segment(result)
     geometries = vectors.working_geometry(frame, LONLAT)
@@ -150,7 +149,7 @@ def features(
         layer=name,
         is_usual=chosen is None,
         owners=frame[OWNER].to_numpy()[placed] if OWNER in frame and result.record else None,
-        partly_unknown=_partly_unknown(frame, classes)[placed] if is_struck and classes is not None else None,
+        partly_unknown=_partly_unknown(frame, classes)[placed] if is_exposure and classes is not None else None,
     )
 
 
@@ -175,8 +174,11 @@ def _has_wholes(frame: pd.DataFrame) -> bool:
 
 
 def _partly_unknown(frame: pd.DataFrame, classes: NDArray[np.intp]) -> NDArray[np.bool_]:
-    column = _column(frame, "unknown_km2")
-    return (classes >= 0) & (numeric(frame[column]) > 0 if column else False)
+    """Whole assets, or totals, that have a colour though the hazard misses some of them."""
+    has_gap = np.zeros(len(frame), bool)
+    for column in filter(None, (_column(frame, f"unknown_{unit}") for unit in ("km", "km2", "sites"))):
+        has_gap |= numeric(frame[column]) > 0
+    return (classes >= 0) & has_gap
 
 
 def _storms_struck(footprints: Geometries, record: dict[str, Any]) -> Features:

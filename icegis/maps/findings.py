@@ -157,9 +157,12 @@ class Subject:
         """The words for a point or a line from another layer: the rows that it meets, or the raster under it."""
         return self.tell(rows=self.rows_in(shape)) if self._name else self._of_ground(shape, [])
 
-    def asides(self, around: Geometries, rows: Rows) -> tuple[Callout, ...]:
-        """The neighbours of a page's own rows, if they are few."""
-        near = np.setdiff1d(self._tree.query(shapely.union_all(around), predicate="intersects"), rows)
+    def neighbours(self, around: Geometries, rows: Rows) -> Rows:
+        """The rows near a page's own."""
+        return np.setdiff1d(self._tree.query(shapely.union_all(around), predicate="intersects"), rows)
+
+    def asides(self, near: Rows) -> tuple[Callout, ...]:
+        """The names of some neighbours, if they are few."""
         return tuple(replace(each, is_aside=True) for each in self._callouts(near, [])) * (len(near) <= MOST_NAMED)
 
     def _excerpt(self, rows: Rows, area: shapely.Geometry | None) -> Excerpt:
@@ -173,7 +176,7 @@ class Subject:
         return [text for text in findings if text in chosen]
 
     def _account(self, excerpt: Excerpt) -> Account | None:
-        is_told = len(excerpt.rows) and not self.result.alteration.is_merged
+        is_told = len(excerpt.rows) and self.result.alteration.keeps_figures
         return self.result.table(self._name).account_of(excerpt) if is_told else None
 
     def _of_ground(self, area: shapely.Geometry | None, stored: list[str]) -> Told:
@@ -241,7 +244,7 @@ class Subject:
         for name in (name for name in fields if name in row and pd.notna(row[name])):
             declared, value = self.result.result(self._name, name), row[name]
             text = value if isinstance(value, str) else declared.scale.quantity.text(value)
-            if len(ends := row.reindex(declared.ends).dropna()) == 2:
+            if len(ends := row.reindex(declared.ends).dropna()) == 2 and not self.result.alteration.changed:
                 text += f" (90% range: {declared.scale.quantity.between(*ends)})"
             figures.append(f"{declared.title}: {text}.")
         return [" ".join([f"{excerpt.names.iloc[0]}.", *figures]) if figures else "It has no figures."]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from itertools import product
 
 import numpy as np
@@ -13,6 +14,9 @@ from shapely import affinity
 
 from icegis import palettes
 from icegis.io import catalog
+from icegis.io.places import names
+from icegis.io.places.nearby import middles
+from icegis.io.places.points import county_codes_at
 from icegis.maps import basemap
 from icegis.maps.canvas import Box, Canvas
 from icegis.maps.figures import shorten
@@ -64,15 +68,12 @@ def draw_scale_and_north(canvas: Canvas, view: View) -> None:
 
 def draw_inset(figure: Figure, view: View, subject: NDArray[np.object_], box: Box) -> None:
     """A small map of the state that holds most of the subject, with the view marked on it."""
-    states = catalog.states()
-    places = shapely.point_on_surface(subject[:: max(len(subject) // _PLACES_TRIED, 1)])
-    (_, nearest), distances = shapely.STRtree(states.geometry.to_numpy()).query_nearest(
-        places, return_distance=True, all_matches=False
-    )
+    codes = county_codes_at(middles(subject[:: max(len(subject) // _PLACES_TRIED, 1)]))
+    holders = Counter(names.counties()[code].state for code in codes if code)
     corners = view.on_earth([0, view.width_in, view.width_in, 0], [0, 0, view.height_in, view.height_in])
-    if distances.min() > 1 or not np.isfinite(corners).all():
+    if not (holders and np.isfinite(corners).all()):
         return
-    state = states.iloc[np.bincount(nearest).argmax()]
+    state = catalog.states().set_index("state").loc[holders.most_common(1)[0][0]]
     left, bottom, width, height = box
     canvas = Canvas.on(figure, (left, bottom, width, height))
     wider = View.around([state.geometry, shapely.multipoints(np.column_stack(corners))], (width, height - 0.2))

@@ -29,7 +29,9 @@ Geometries = NDArray[np.object_]
 
 #: A shape smaller than this on paper is drawn as a marker, unless it is a piece of a network or of a mosaic.
 SMALLEST_SHAPE_IN = 0.12
-MOST_SEPARATE_LINES = 60
+#: Up to so many features are things in themselves, which a reader looks for one by one.
+MOST_SEPARATE = 60
+_FARTHEST_UNKNOWN_DEG = 10
 _SHORTEST_DASHED_IN = 0.35
 _SMALLEST_TILE_IN = 0.05
 
@@ -43,7 +45,10 @@ _MOST_OUTLINED = {"marker": 1500, "line": 100, "fill": 300}
 
 _CLEAR = (0, 0, 0, 0)
 _NO_DATA = KeyRow("No data", (NO_DATA,))
-_PARTLY_UNKNOWN = Symbol("fill", palettes.INK, 0.1, unknown=True)
+_PARTLY_UNKNOWN = {
+    1: ("Dashed in black: known only in part", Symbol("line", palettes.INK, 0.45, unknown=True)),
+    2: ("Hatched: known only in part", Symbol("fill", palettes.INK, 0.1, unknown=True)),
+}
 _NOT_MAPPED = KeyRow("Outside the area mapped", (Symbol("fill", palettes.NO_DATA_LAND, 0.1),))
 
 
@@ -96,11 +101,15 @@ class Surface:
         return len(self.within(self.outline))
 
     def sample(self) -> Geometries:
-        """Points spread evenly over the known cells."""
+        """Points spread evenly over the known cells, without those that lie beyond its outline."""
         step = max(1, math.isqrt(self.values.size // SAMPLE_POINTS))
         rows, columns = np.nonzero(np.isfinite(self.values[::step, ::step]))
         x, y = self.grid.x[columns * step], self.grid.y[rows * step]
-        return shapely.points(*geodesy.project(x, y, self.grid.crs, LONLAT))
+        points = shapely.points(*geodesy.project(x, y, self.grid.crs, LONLAT))
+        if self.outline is None:
+            return points
+        inside = np.unique(shapely.STRtree(points).query(self.outline, predicate="intersects")[1])
+        return points[inside] if len(inside) else shapely.point_on_surface(self.outline)
 
     def covers(self, areas: Geometries) -> NDArray[np.bool_]:
         """Which areas have a known value at their middle. If none has, those that the known cells reach."""
@@ -187,7 +196,7 @@ class Features:
         layer: Its name in its result.
         is_usual: Whether it is coloured as its table declares, and not by a field that the user chose.
         owners: Where some geometries are pieces of lines, a number that those of one asset share.
-        partly_unknown: Which polygons have a value for only some of their ground.
+        partly_unknown: Which have a value for only a part of themselves, or of the assets that they total.
     """
 
     subject: str
@@ -219,13 +228,22 @@ class Features:
         return is_footprint and self.legend is not None and self.legend.field != "storms_struck"
 
     def extent(self) -> Geometries:
+        """What a map must show. Of many features, those with no value may lie far beyond a storm, and are left out."""
+        known = self._known()
+        count = len(self.geometries) if self.owners is None else len(np.unique(self.owners))
+        if len(known) == len(self.geometries) or count > MOST_SEPARATE:
+            return known
+        around = shapely.box(*shapely.total_bounds(known))
+        return self.geometries[shapely.dwithin(around, self.geometries, _FARTHEST_UNKNOWN_DEG)]
+
+    def _known(self) -> Geometries:
         """The features that have a value, or all of them if none has."""
         if self.classes is None or (self.classes < 0).all():
             return self.geometries
         return self.geometries[self.classes >= 0]
 
     def sample(self) -> Geometries:
-        """Points on some of the features that have a value. A footprint's are spread over the ground that had ice."""
+        """Points on some of the features that a map must show. A footprint's are spread over its iced ground."""
         known = self.extent()
         if self.record.get("tool") == "footprint" and len(known):
             if self.legend and self.classes is not None:
@@ -245,13 +263,14 @@ class Features:
     def covers(self, areas: Geometries) -> NDArray[np.bool_]:
         """Which areas hold some part of a feature that has a value. To touch one is not enough."""
         shrunk = shapely.buffer(areas, -1e-4, quad_segs=1)
-        found, _ = shapely.STRtree(self.extent()).query(shrunk, predicate="intersects")
+        found, _ = shapely.STRtree(self._known()).query(shrunk, predicate="intersects")
         return np.isin(np.arange(len(areas)), found)
 
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
         """Draw class by class, so that the worst lies on top."""
         rows, shapes = view.project(self.geometries)
-        shapes = self._visible_at_scale(rows, shapes)
+        is_seen = shapely.intersects(shapely.box(0, 0, view.width_in, view.height_in), shapes)
+        rows, shapes = rows[is_seen], self._visible_at_scale(rows, shapes)[is_seen]
         classes = np.zeros(len(rows), int) if self.classes is None else self.classes[rows]
         if self.level > 1:
             canvas.protect(np.where(dimensions(shapes) == 2, shapely.boundary(shapes), shapes))
@@ -263,10 +282,13 @@ class Features:
                 symbol = self._symbol(KINDS[dimension], position, classes)
                 canvas.symbol(parts[classes[owner] == position], symbol, self._marker)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
-        key = self._key(KINDS[0 if np.count_nonzero(counts) > 1 and self.level > 1 else commonest], classes)
-        if self.partly_unknown is not None and (doubted := self.partly_unknown[rows] & (dimensions(shapes) == 2)).any():
-            canvas.symbol(shapes[doubted], _PARTLY_UNKNOWN)
-            key = replace(key, entries=(*key.entries, KeyRow("Hatched: known only in part", (_PARTLY_UNKNOWN,))))
+        is_mixed = len(np.unique(dimensions(self.geometries[rows]))) > 1 and self.level > 1
+        key = self._key(KINDS[0 if is_mixed else commonest], classes)
+        is_doubted = False if self.partly_unknown is None else self.partly_unknown[rows]
+        for dimension, (words, mark) in _PARTLY_UNKNOWN.items():
+            if (doubted := shapes[is_doubted & (dimensions(shapes) == dimension)]).size:
+                canvas.symbol(doubted, mark)
+                key = replace(key, entries=(*key.entries, KeyRow(words, (mark,))))
         has_gaps = self.is_field and not _covered(shapes, view).all()
         return replace(key, entries=(*key.entries, _NO_DATA)) if has_gaps else key
 
@@ -299,7 +321,7 @@ class Features:
         """Whether its lines are things in themselves, and not the pieces of a network."""
         is_line = dimensions(self.geometries) == 1
         lines = is_line.sum() if self.owners is None else len(np.unique(self.owners[is_line]))
-        return bool(lines <= MOST_SEPARATE_LINES) and self.layer != "corridors"
+        return bool(lines <= MOST_SEPARATE) and self.layer != "corridors"
 
     def _symbol(self, kind: Kind, position: int, in_view: NDArray[np.intp]) -> Symbol:
         """Symbols are finer the more of their kind are in view, so an atlas's pages are bolder than its overview."""

@@ -26,7 +26,7 @@ def outline_of(record: Mapping[str, Any]) -> NDArray[np.object_] | None:
         return None
     if text := record.get("facts", {}).get("outline"):
         return shapely.get_parts(shapely.from_wkt(text))
-    if not isinstance(area, str | list) or sources.looks_like_a_file(area):
+    if not isinstance(area, str | int | list) or sources.looks_like_a_file(area):
         return None
     try:
         with journal.muted():

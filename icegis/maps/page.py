@@ -51,6 +51,7 @@ class Page:
         extent: Geometries in longitude and latitude to fit in the frame; by default those of the layers.
         extent_margin: Room around them, as a share of their size.
         focus: Geometries to outline.
+        place: What the inset locates, if not the extent.
         crs: The projection; by default an equal-area one centred on the extent.
         dpi: Pixels an inch of raster layers.
     """
@@ -67,6 +68,7 @@ class Page:
     extent: Geometries | None = None
     extent_margin: float = MARGIN
     focus: Geometries | None = None
+    place: Geometries | None = None
     crs: pyproj.CRS | None = None
     dpi: int = DPI
 
@@ -92,7 +94,8 @@ def draw_page(layers: Sequence[MapLayer], page: Page) -> Figure:
 
     panel_left = left + map_width + _GUTTER_IN
     if view.km_per_inch() <= INSET_KM_PER_INCH and not index_in:
-        furniture.draw_inset(figure, view, extent, (panel_left, bottom, PANEL_IN, _INSET_IN))
+        place = extent if page.place is None else page.place
+        furniture.draw_inset(figure, view, place, (panel_left, bottom, PANEL_IN, _INSET_IN))
         bottom += _INSET_IN + 0.1
     top = draw_legend(sheet, keys, (panel_left, bottom, PANEL_IN, top - bottom))
     _draw_findings(sheet, page.findings, (panel_left, bottom, PANEL_IN, top - bottom))

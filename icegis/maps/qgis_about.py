@@ -39,8 +39,9 @@ class About:
     sources: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, name: str, headline: str, record: dict[str, Any] | None) -> About:
-        """The description of a layer with this record."""
+    def of(cls, name: str, headline: str, record: dict[str, Any] | None, note: str = "") -> About:
+        """The description of a layer with this record. `note` is its legend's, which defines what is drawn."""
+        from icegis import wording
         from icegis.io.files import records
 
         record = record or {}
@@ -51,7 +52,8 @@ class About:
             headline or name,
             list(dict.fromkeys(caveat.banner for caveat in said if caveat.banner)),
             [_printable(caveat.text) for caveat in said if caveat.severity != "detail"],
-            [_printable(caveat.text) for caveat in said if caveat.severity == "detail"],
+            [f"{name}: {wording.in_a_sentence(note)}."] * bool(note)
+            + [_printable(caveat.text) for caveat in said if caveat.severity == "detail"],
             list(dict.fromkeys(map(_printable, names))),
         )
 

@@ -62,7 +62,7 @@ def stack(path: str) -> dict[str, Any]:
     legend = legend_for(name, [], table.field(name))
     return answer | {
         "classes": [(min(entry.upper, 1e30), entry.colour, entry.label, entry.empty) for entry in legend.classes],
-        "properties": About.of(legend.title, table.headline, records.read_record(path)).properties(),
+        "properties": About.of(legend.title, table.headline, records.read_record(path), legend.note).properties(),
     }
 
 

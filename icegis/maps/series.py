@@ -23,8 +23,9 @@ from icegis.io.places import areas
 from icegis.io.places.nearby import whereabouts
 from icegis.maps import captions
 from icegis.maps.atlas import AtlasPlace
+from icegis.maps.callouts import MOST_NAMED
 from icegis.maps.figures import figure_bytes, pdf_bytes, text_width_in
-from icegis.maps.findings import Subject, Told
+from icegis.maps.findings import Rows, Subject, Told
 from icegis.maps.layers import Features, Geometries, MapLayer, main_extent
 from icegis.maps.locator import surroundings
 from icegis.maps.page import Page, draw_page
@@ -34,6 +35,7 @@ from icegis.phrases import listing
 PAGES_A_TASK = 10
 """Each task's PDF embeds its own fonts, so fewer pages would cost time and size."""
 _AROUND_A_SITE_DEG = 0.13
+_FEW_NEIGHBOURS = 5
 
 
 class Pages:
@@ -61,6 +63,10 @@ class Pages:
         """The page of everything, or of an area."""
         told = self.subject.tell(None if focus is None else shapely.union_all(focus))
         page = self._page(told, main_extent(self._layers) if focus is None else focus)
+        layer = self.subject.layer
+        if focus is None and isinstance(layer, Features) and len(layer.extent()) < len(layer.geometries):
+            fitted = "The map is fitted to where there are figures, so what has none may lie beyond it."
+            page = replace(page, sources=f"{fitted} {page.sources}")
         title = captions.title(self._results, self._layers, chosen_field=chosen_field)
         return replace(page, title=title, subtitle=captions.place(self._layers), extent=focus, focus=focus)
 
@@ -73,18 +79,27 @@ class Pages:
             told = self.subject.tell(place.shape) if is_area else self.subject.tell_near(place.shape)
         else:
             is_area, told = not self.subject.has_assets, self.subject.tell(rows=place.rows)
+        is_crowded = False
         if not is_area:
-            extent = surroundings(shapes, _AROUND_A_SITE_DEG)
+            extent = surroundings(shapes, self._reach_deg(shapes, place.rows))
             (where,) = whereabouts(shapes)
             about = f"{where}. {about}" if where else about
         if place.rows is not None:
-            told = replace(
-                told, callouts=told.callouts + self.subject.asides(surroundings(extent, _AROUND_A_SITE_DEG), place.rows)
-            )
+            is_crowded = len(self.subject.neighbours(extent, place.rows)) > 0
+            near = self.subject.neighbours(surroundings(extent, _AROUND_A_SITE_DEG), place.rows)
+            near = near if len(near) <= MOST_NAMED else self.subject.neighbours(extent, place.rows)
+            told = replace(told, callouts=told.callouts + self.subject.asides(near))
         text_width_in(place.name, 1)  # so that this process hears of letters that the font lacks
-        page = self._page(told, shapes)
-        focus = None if any(not each.is_aside for each in told.callouts) and place.rows is not None else shapes
-        return replace(page, title=place.name, subtitle=about, extent=extent, extent_margin=0.12, focus=focus)
+        page = replace(self._page(told, shapes), title=place.name, subtitle=about, place=shapes)
+        is_plain = place.rows is not None and not is_crowded and any(not each.is_aside for each in told.callouts)
+        return replace(page, extent=extent, extent_margin=0.12, focus=None if is_plain else shapes)
+
+    def _reach_deg(self, shapes: Geometries, rows: Rows | None) -> float:
+        """The ground to show round an asset: less of it where its neighbours would be a clump."""
+        for reach in (_AROUND_A_SITE_DEG, _AROUND_A_SITE_DEG / 2, _AROUND_A_SITE_DEG / 4):
+            if rows is None or len(self.subject.neighbours(surroundings(shapes, reach), rows)) <= _FEW_NEIGHBOURS:
+                break
+        return reach
 
     def _page(self, told: Told, shown: Geometries) -> Page:
         caveats = captions.weightiest(captions.concerning(self._caveats, shown), self._results, is_whole=told.is_whole)

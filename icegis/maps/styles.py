@@ -49,7 +49,7 @@ def raster_qml(
     legend = legend_for(
         band, (*values, SMALLEST) if len(values) == 2 and values[0] == 0 < values[1] else values, table.field(band)
     )
-    root = _described(About.of(legend.title, table.headline, record))
+    root = _described(About.of(legend.title, table.headline, record, legend.note))
     renderer = SubElement(
         SubElement(root, "pipe"),
         "rasterrenderer",
@@ -79,7 +79,7 @@ def layer_qml(name: str, frame: pd.DataFrame, declared: Declared, record: dict[s
         return _document(root)
     values = numeric(frame[field])
     legend = layer_legend(frame, field, table.field(field))
-    about = About.of(_layer_name(table.subject, legend.title), headline, record)
+    about = About.of(_layer_name(table.subject, legend.title), headline, record, legend.note)
     root = _described(about)
     renderer = _renderer({kind: _rules(kind, legend, values) for kind in kinds}, [about.legend_line(), legend.title])
     renderer.set("enableorderby", "1")

@@ -223,7 +223,7 @@ def test_declarations_of_one_storm_count_once_and_none_is_the_worst(shared_data)
     result = icegis.exposure(stillwater, shared_data / "storms" / "fema_ice_declarations.csv")
     row = result.iloc[0]
     assert row.storms == 7
-    assert "at least one of 7 storms from" in icegis.read_record(result)["findings"][0]
+    assert "at least one of 7 storms during December 11, 2000" in icegis.read_record(result)["findings"][0]
     assert pd.isna(row.worst_storm)
 
 

@@ -64,7 +64,7 @@ def test_the_headline_counts_the_projects_and_their_cost_and_leads_with_how_ofte
     assert findings(result).startswith(
         f"A damaging ice storm is expected about once in {years:.0f} years at each of these 8"
     )
-    assert f"Together they cost ${proposals()['cost_usd'].sum():,}." in findings(result)
+    assert f"Together the projects cost ${proposals()['cost_usd'].sum():,}." in findings(result)
     assert result.layers["summary"]["return_period_years"].item() == pytest.approx(years)
 
 
@@ -72,7 +72,8 @@ def test_a_storms_headline_counts_the_projects_that_it_reached():
     """The sites lie under no ice, 0.25 in, 1.18 in and no data."""
     said = findings(icegis.exposure(sites().assign(cost=[1, 20, 300, 4000]), strips()))
     assert said.startswith(
-        "2 of 4 projects had 0.10 in (2.5 mm) or more of radial ice. Together they cost $320. The ice is not known at 1"
+        "2 of 4 projects had 0.10 in (2.5 mm) or more of radial ice. Together the projects cost $320. "
+        "The ice is not known at 1"
     )
 
 
@@ -129,5 +130,32 @@ def test_a_project_to_bury_a_line_gets_the_climate_of_its_place():
 def test_a_buried_line_is_not_said_to_lie_outside_a_storm():
     struck = gpd.GeoDataFrame(geometry=[shapely.box(-99, 39, -98, 41)], crs=4326)
     said = findings(icegis.exposure(burial_projects(), struck))
-    assert said.startswith("Raise lay inside the area struck. It costs $100. Left out, as taking no ice: 1 buried")
+    assert said.startswith(
+        "Raise lay inside the area struck. The project costs $100. Left out, as taking no ice: 1 buried"
+    )
     assert "or 100%" in said
+
+
+def test_a_band_whose_name_and_units_disagree_is_refused_and_the_advice_works():
+    inches = (strips()["radial_ice_mm"] / 25.4).rename("radial_ice_in").assign_attrs(units="mm")
+    with pytest.raises(icegis.InputError, match=r'says \'mm\'.*assign_attrs\(units="in"\)'):
+        icegis.exposure(sites(), inches)
+    result = icegis.exposure(sites(), inches.assign_attrs(units="in"))
+    np.testing.assert_allclose(result["ice_max_mm"], [0, 6.35, 30, np.nan], rtol=1e-6)
+
+
+def test_advice_to_set_an_option_of_the_climate_leads_to_the_tool_that_has_it():
+    (advice,) = (
+        each["advice"]
+        for each in icegis.read_record(icegis.exposure(sites(), climate="paper"))["caveats"]
+        if each["code"] == "storm_rate"
+    )
+    assert "make a likelihood map with `icegis spia`, and give it as the hazard" in advice
+    once, twice = (icegis.spia(area="KS,NE", climate="paper", storm_rate=rate, resolution="20km") for rate in (1, 2))
+    np.testing.assert_allclose(icegis.exposure(sites(), twice)["t3plus"], 2 * icegis.exposure(sites(), once)["t3plus"])
+
+
+def test_a_line_with_one_vertex_that_lost_its_minus_sign_is_refused():
+    table = pd.DataFrame({"name": ["Feeder"], "wkt": ["LINESTRING (-121.5 45.7, 121.4 45.7)"]})
+    with pytest.raises(icegis.InputError, match=r"longitude 121\.4.*minus sign"):
+        icegis.exposure(table)

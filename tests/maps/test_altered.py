@@ -142,3 +142,23 @@ def test_a_part_is_given_with_its_range(risks, climate):
 @pytest.mark.filterwarnings("ignore")
 def test_a_lone_band_says_what_it_was_taken_for(climate):
     assert "read by its name, t3plus" in words_on(icegis.map(1 / climate["t3plus"], dpi=50))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_page_does_not_set_old_figures_beside_changed_ones():
+    result = icegis.exposure(proposals())
+    assert f"${result['cost_usd'].sum():,}" not in said(result.assign(cost_usd=200_000), field="cost_usd")
+    doubled = result.assign(return_period_years=result["return_period_years"] * 2)
+    assert years_between(1 / doubled["return_period_years"]) in said(doubled, field="return_period_years")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_raster_that_was_both_changed_and_cut_says_that_it_was_changed(climate):
+    part = climate.isel(y=slice(0, 5))
+    assert "were changed" not in words_on(icegis.map(part, dpi=50))
+    assert "were changed" in words_on(icegis.map(part.assign(t3plus=part.t3plus * 2), dpi=50))
+
+
+def test_the_users_own_column_keeps_its_name_though_a_tool_has_one_like_it(risks):
+    assert "Selection score" not in words_on(icegis.map(risks.assign(score=[1, 2, 3, 4]), field="score", dpi=50))
+    assert said(risks.assign(score=[1, 2, 3, 4]), field="score")

@@ -1,5 +1,6 @@
 """Each page shows its assets, and speaks of what it shows."""
 
+import itertools
 import re
 import shutil
 import subprocess
@@ -16,8 +17,11 @@ from icegis import palettes
 from icegis.analysis import workers
 from icegis.io.places.areas import read_area
 from icegis.io.places.nearby import whereabouts
+from icegis.maps import callouts, compose, series
+from icegis.maps.atlas import AtlasPlace
+from icegis.maps.page import draw_page
 from icegis.maps.view import View
-from tests.maps.builders import colours_at, findings_on, on_map, proposals, sites, strips, words_on
+from tests.maps.builders import colours_at, findings_on, on_map, proposals, read_results, sites, strips, words_on
 
 
 @pytest.fixture(scope="module")
@@ -55,12 +59,14 @@ def test_a_countys_page_speaks_of_its_own_projects(projects):
     said = findings_on(icegis.map(projects, area="Reno County, KS", dpi=50))
     burial = projects.set_index("name").loc["Downtown line burial"]
     assert f"about once in {burial['return_period_years']:.0f} years at this project" in said
-    assert "It costs $3,100,000." in said
+    assert "The project costs $3,100,000." in said
     assert findings_on(icegis.map(projects, area="Rice County, KS", dpi=50)).startswith("No project lies in this area.")
 
 
 def test_a_result_that_was_filtered_is_described_as_it_is(projects):
-    assert "Together they cost $7,350,000." in findings_on(icegis.map(projects[projects["cost_usd"] > 1e6], dpi=50))
+    assert "Together the projects cost $7,350,000." in findings_on(
+        icegis.map(projects[projects["cost_usd"] > 1e6], dpi=50)
+    )
     risk = icegis.risk(sites(), daily_income=1e6)
     total = risk["expected_loss_usd"][:2].sum()
     assert f"2 facilities are shown. Their expected loss a year comes to ${total:,.0f} (90% range" in findings_on(
@@ -152,7 +158,7 @@ def test_each_projects_page_has_its_own_figures(projects, atlas, tmp_path):
     for _, row in projects.iterrows():
         (page,) = (page for page in pages if page.startswith(row["name"]))
         assert f"about once in {float(f'{row.return_period_years:.2g}'):.0f} years at this project" in page
-        assert f"It costs ${row['cost_usd']:,}." in page
+        assert f"The project costs ${row['cost_usd']:,}." in page
 
 
 @pytest.mark.slow
@@ -221,3 +227,75 @@ def test_ground_keeps_its_colour_outside_the_area():
 def test_the_inset_shows_the_state_of_a_county_that_reaches_round_another():
     figure = icegis.map(icegis.spia(area="MO", resolution="20km"), area="Dunklin County, MO", dpi=50)
     assert "Location in Missouri" in words_on(figure)
+
+
+def projects_at(*shapes):
+    names = [f"Project {number}" for number in range(len(shapes))]
+    return gpd.GeoDataFrame({"name": names, "cost_usd": 1000}, geometry=list(shapes), crs=4326)
+
+
+def page_of(result, row=0):
+    results = read_results([result])
+    layers = compose.map_layers(results)
+    pages = series.Pages(results, layers)
+    page = pages.of(AtlasPlace("", result.geometry.iloc[row], np.array([row])), "")
+    return page, draw_page(layers, page)
+
+
+def test_the_inset_of_a_town_on_a_border_shows_its_own_state():
+    page, figure = page_of(icegis.exposure(projects_at(shapely.Point(-88.63, 37.06))))
+    assert "Paducah, KY" in page.subtitle
+    assert "Location in Kentucky" in words_on(figure)
+
+
+def test_a_town_with_a_namesake_in_its_state_is_told_by_its_county():
+    assert whereabouts(shapely.points([(-83.433, 38.184)])) == ["Morehead (Rowan County), KY"]
+
+
+@pytest.mark.parametrize("area", ["Philadelphia County, PA", "Rock Island County, IL", "Rockwall County, TX"])
+def test_a_countys_climate_is_named_for_that_county_alone(area):
+    assert words_on(icegis.map(icegis.spia(area=area), dpi=50)).count(area.partition(",")[0]) == 1
+
+
+def test_a_county_given_as_a_number_is_cut_to_its_outline():
+    as_number, as_text = (words_on(icegis.map(icegis.spia(area=code), dpi=50)) for code in (42027, "42027"))
+    assert as_number == as_text
+
+
+def test_a_project_that_the_climate_covers_in_part_says_so():
+    cable = shapely.LineString([(-86.1, 43.0), (-87.0, 43.0)])  # out into Lake Michigan
+    figure = icegis.map(icegis.exposure(projects_at(cable, shapely.Point(-86, 43.2))), dpi=50)
+    assert any(text.endswith("years, mostly unknown") for text in on_map(figure))
+    assert "Dashed in black: known only in part" in words_on(figure)
+    assert "1 project (Project 0) lies partly where the climate is not known" in findings_on(figure)
+
+
+def test_a_total_with_unknown_miles_is_hatched(tmp_path):
+    line = gpd.GeoDataFrame(geometry=[shapely.LineString([(-97.2, 40.2), (-96.5, 40.2)])], crs=4326)
+    icegis.exposure(line, strips(), by="county", output=tmp_path / "a.gpkg")
+    assert "Hatched: known only in part" in words_on(icegis.map(f"{tmp_path / 'a.gpkg'}:summary", dpi=50))
+
+
+def test_a_project_with_no_figure_is_on_the_map_too():
+    result = icegis.exposure(projects_at(shapely.Point(-98.5, 40.4), shapely.Point(-93, 38)), strips())
+    assert {"Project 0", "Project 1"} <= set(on_map(icegis.map(result, dpi=50)))
+
+
+def test_in_a_cluster_a_projects_page_is_closer_and_rings_it():
+    points = shapely.points(np.random.default_rng(1).normal((-90.58, 41.56), 0.04, (25, 2)))
+    (alone, _), (crowded, _) = (page_of(icegis.exposure(projects_at(*each))) for each in (points[:1], points))
+    assert alone.focus is None
+    assert crowded.focus[0] == points[0]
+    assert crowded.extent[0].area < alone.extent[0].area / 3
+
+
+def test_a_leader_seldom_runs_through_a_label(monkeypatch):
+    labels, place, crossed = [], callouts._place, 0
+    monkeypatch.setattr(callouts, "_place", lambda *given, **more: labels.append(place(*given, **more)) or labels[-1])
+    for seed in range(4):
+        labels.clear()
+        crowd = projects_at(*shapely.points(np.random.default_rng(seed).normal((-85, 36), (1.5, 0.3), (10, 2))))
+        icegis.map(icegis.exposure(crowd.assign(name=crowd["name"] + " Medical Center")), dpi=50)
+        assert len(labels) == 10
+        crossed += sum(one.leader.intersects(other.shape) for one, other in itertools.permutations(labels, 2))
+    assert crossed <= 1

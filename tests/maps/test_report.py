@@ -116,7 +116,7 @@ def test_it_is_the_same_every_time_and_holds_its_record(folder, page, tmp_path):
 def test_unknown_assets_are_counted_and_not_called_safe(tmp_path):
     page = Parsed(icegis.report(icegis.exposure(sites(), strips()), top=1, output=tmp_path / "report.html"))
     assert [row[0] for row in page.rows[:2]] == ["Name", "Heavy"]
-    assert "No value is known for 1, which does not mean" in page.text
+    assert "No value is known for 1. Unknown does not mean" in page.text
 
 
 @pytest.mark.slow

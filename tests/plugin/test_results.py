@@ -89,7 +89,8 @@ def test_layers_are_named_for_their_content_under_boundaries_and_towns(seen):
 def test_a_rasters_legend_is_in_words_and_the_log_is_plain(seen):
     run = seen["spia"]
     name, layer = list(run["layers"].items())[-1]
-    assert "SPIA level 3 or worse" in name
+    assert name == "How often a damaging ice storm comes"
+    assert "(SPIA level 3 or worse)" in layer["notes"]
     assert layer["group"] == "Ice-storm likelihood: Ice chance"
     assert "borrowed ice statistics" in layer["legend"][0].replace("\n", " ")
     assert any("year" in label for label in layer["legend"])

@@ -34,6 +34,17 @@ def are_buried(rows: pd.DataFrame) -> pd.Series:
     return rows["buried_km"] > 0 if "buried_km" in rows else pd.Series(False, rows.index)
 
 
+def unknown_parts(rows: pd.DataFrame) -> pd.Series:
+    """What to add to each asset's figure if the hazard covers only some of it."""
+    unknown = pd.Series(0.0, rows.index)
+    for whole, unit, _ in SHAPES.values():
+        if {whole, f"unknown_{unit}"} <= set(rows):
+            unknown += (rows[f"unknown_{unit}"] / rows[whole]).fillna(0)
+    return pd.Series(
+        np.select([unknown > 0.5, unknown > 0], [", mostly unknown", ", partly unknown"], ""), rows.index, object
+    )
+
+
 def cost_of(rows: pd.DataFrame, which: str = "those") -> str:
     """A sentence on what the rows cost, after a space; or nothing. They are `those` just counted, or `all`."""
     costs = rows["counted_cost_usd"].dropna() if "counted_cost_usd" in rows else ()
@@ -45,5 +56,5 @@ def cost_of(rows: pd.DataFrame, which: str = "those") -> str:
             f" Of {which} {len(rows):,}, the {len(costs):,} with a known cost come{'s' * (len(costs) == 1)} to {total}."
         )
     if len(rows) == 1:
-        return f" It costs {total}."
-    return f" Together they cost {total}." if which == "those" else f" All {len(rows):,} cost {total}."
+        return f" The project costs {total}."
+    return f" Together the projects cost {total}." if which == "those" else f" All {len(rows):,} projects cost {total}."

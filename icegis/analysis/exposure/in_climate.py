@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from icegis import scales, wording
-from icegis.analysis.exposure.amounts import SHAPES, are_buried, cost_of
+from icegis.analysis.exposure.amounts import SHAPES, are_buried, cost_of, unknown_parts
 from icegis.phrases import some_of
 
 _STORM = "A damaging ice storm"
@@ -32,6 +32,11 @@ class InClimate:
         known = rows[~(is_buried | is_unknown)]
         apart = self._apart(is_buried, "is buried and takes no ice", "are buried and take no ice")
         apart += self._apart(is_unknown, *(f"{has} no figure, which does not mean safe" for has in ("has", "have")))
+        apart += self._apart(
+            (unknown_parts(rows) != "") & ~(is_buried | is_unknown),
+            "lies partly where the climate is not known, and its figure is for the rest",
+            "lie partly where the climate is not known, and their figures are for the rest",
+        )
         if known.empty:
             return [" ".join(apart) + cost_of(rows)]
         found = [self._how_often(known), " ".join([self._extremes(known), *apart]).strip(), self._ice(known)]
@@ -39,7 +44,10 @@ class InClimate:
 
     def figure(self, row: int) -> str:
         """One asset's, in a few words."""
-        return "buried" if are_buried(self.rows)[row] else wording.how_often(self.rows["t3plus"][row])
+        one = self.rows.loc[[row]]
+        if are_buried(one)[row]:
+            return "buried"
+        return wording.how_often(rate := one["t3plus"][row]) + unknown_parts(one)[row] * bool(pd.notna(rate))
 
     def _apart(self, which: pd.Series, one: str, many: str) -> list[str]:
         if not which.any():

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from icegis import scales, wording
-from icegis.analysis.exposure.amounts import ASSET, PROJECT, SHAPES, are_buried, cost_of, share, size
+from icegis.analysis.exposure.amounts import ASSET, PROJECT, SHAPES, are_buried, cost_of, share, size, unknown_parts
 from icegis.schema import Excerpt
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT, Floats
@@ -66,7 +66,7 @@ class UnderStorm:
             words += f" by {wording.count(storms, 'storm')}" if (storms := _storms(asset)) else ""
         else:
             return wording.UNKNOWN
-        words += _unknown_parts(self.rows.loc[[row]])[row]
+        words += unknown_parts(self.rows.loc[[row]])[row]
         return words + ", counting its part outside" * bool(asset.get(_COUNTS_OUTSIDE))
 
     @property
@@ -197,24 +197,13 @@ def _storms(asset: pd.Series) -> float:
 
 def with_verdicts(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows with a verdict in words wherever their figures alone would mislead, or would not give one."""
-    gaps, exposed = _unknown_parts(rows), rows["exposed"].astype(float)
+    gaps, exposed = unknown_parts(rows), rows["exposed"].astype(float)
     has_figures = rows.filter(["ice_max_mm", "spia_max"]).notna().any(axis=None)
     if "verdict" not in rows and has_figures and not (gaps != "").any():
         return rows
     plain = exposed.map({0: "not exposed", 1: "exposed"}).mask(are_buried(rows), "buried")
     verdict = rows.get("verdict", plain)
     return rows.assign(verdict=(verdict.astype(object) + gaps).fillna(wording.UNKNOWN))
-
-
-def _unknown_parts(rows: pd.DataFrame) -> pd.Series:
-    """What to add to each asset's figure if the hazard covers only some of it."""
-    unknown = pd.Series(0.0, rows.index)
-    for whole, unit, _ in SHAPES.values():
-        if {whole, f"unknown_{unit}"} <= set(rows):
-            unknown += (rows[f"unknown_{unit}"] / rows[whole]).fillna(0)
-    return pd.Series(
-        np.select([unknown > 0.5, unknown > 0], [", mostly unknown", ", partly unknown"], ""), rows.index, object
-    )
 
 
 def parts_inside(rows: pd.DataFrame, excerpt: Excerpt) -> pd.DataFrame:

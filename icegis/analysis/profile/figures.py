@@ -13,7 +13,7 @@ from icegis.analysis.profile.study import Profile
 from icegis.analysis.profile.tables import ProfiledCounties
 from icegis.io import catalog
 from icegis.io.places.names import OUTSIDE_CONUS
-from icegis.maps.layers import MOST_SEPARATE_LINES, Features, MapLayer, Surface
+from icegis.maps.layers import MOST_SEPARATE, Features, MapLayer, Surface
 from icegis.maps.legends import categories, extremes, legend_for
 from icegis.maps.report.pictures import map_png
 from icegis.spatial.grid import LONLAT, Grid
@@ -71,7 +71,7 @@ def asset_map(profile: Profile) -> bytes:
     if lines := profile.lines:
         # A stub would be drawn as a dot, and be taken for a facility.
         span = shapely.minimum_bounding_radius(lines.shapes) / shapely.minimum_bounding_radius(profile.area.outline)
-        shown = (span >= min(_SHORTEST_LINE, span.max())) | (len(lines) > MOST_SEPARATE_LINES)
+        shown = (span >= min(_SHORTEST_LINE, span.max())) | (len(lines) > MOST_SEPARATE)
         if "voltage" in lines.facts:
             legend, classes = categories("voltage", "Voltage", lines.facts["voltage"][shown].astype(str))
             layers.append(Features("Power lines", lines.shapes[shown], legend, classes))

@@ -40,15 +40,23 @@ class Alteration:
     def __bool__(self) -> bool:
         return self.is_part or bool(self.changed) or self.is_merged or self.is_reshaped
 
+    @property
+    def keeps_figures(self) -> bool:
+        """Whether each row's fields still agree with one another, so that any of them may speak for the rest."""
+        return not (self.changed or self.is_merged)
+
 
 def of_raster(raster: xr.Dataset, returned: xr.Dataset) -> Alteration:
     """Compare a raster with the one that the tool returned."""
-    if raster.sizes != returned.sizes:
-        return Alteration(is_part=True)
+    if is_cut := raster.sizes != returned.sizes:
+        try:
+            returned = returned.sel({name: raster[name] for name in returned.indexes})
+        except KeyError:  # resampled, so its cells are no longer the run's
+            return Alteration(is_part=True)
     shared = [name for name in raster.data_vars if name in returned]
     differing = [name for name in shared if not raster[name].variable.broadcast_equals(returned[name].variable)]
     changed = (name for name in differing if not _is_only_masked(raster[name], returned[name]))
-    return Alteration(is_part=bool(differing), changed=tuple(map(str, changed)))
+    return Alteration(is_part=is_cut or bool(differing), changed=tuple(map(str, changed)))
 
 
 def _is_only_masked(band: xr.DataArray, returned: xr.DataArray) -> bool:

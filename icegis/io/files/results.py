@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -22,6 +23,8 @@ from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
 _NOT_DATA = (".png", ".pdf", ".svg", ".html", ".htm", ".docx", ".qml", ".qgs", ".qgz")
 _PEAK_OF = "peak_of"
+#: The fields of one word that mean the same in any table. Others, such as `score`, may well be the user's own.
+_OUR_WORDS = ("bcr", "roi", "spia", "sri")
 
 
 def _undeclared(tool: str, layer: str) -> type[Table]:
@@ -83,7 +86,10 @@ class Output:
 
     def result(self, name: str, column: str) -> Result:
         """The declaration of a layer's column, which may be another tool's result or the user's own."""
-        return self.table(name).result(column) or self.declared("", "").field(column.lower())
+        if own := self.table(name).result(column):
+            return own
+        is_word = column.isalpha() and column.lower() not in _OUR_WORDS
+        return (Table if is_word else self.declared("", "")).field(column.lower())
 
     def excerpt(self, name: str, positions: Any = slice(None), area: Any = None) -> Excerpt:
         """Some rows of one layer, as a reader should see them. `area` is the polygon that they were picked by."""
@@ -182,7 +188,7 @@ def _as_it_is(result: Output) -> Output:
     if alteration.changed and not alteration.is_merged:
         journal.warn(
             "changed_result",
-            "Some figures were changed after the run that made them.",
+            "Some figures were changed after the run that made them. Those worked out from them were not.",
             advice=f"They are in {some_of(alteration.changed, 3)}. To draw one of those, give --field.",
             severity="major",
         )
@@ -204,6 +210,13 @@ def _runs(file_name: str, layers: dict[str, str], input_crs: Any) -> list[Output
     for name, source in layers.items():
         record = records.read_record(source) or {}
         runs.setdefault(json.dumps(record | {"layer": None}) if record else name, []).append((name, record))
+    tools = Counter(members[0][1].get("tool") for members in runs.values())
+    if repeated := next((tool for tool, count in tools.items() if tool and count > 1), None):
+        journal.warn(
+            "several_runs",
+            f"{file_name} holds {tools[repeated]} runs of {repeated.replace('_', '-')}, and all are shown.",
+            advice=f"For one alone, give {file_name}:LAYER.",
+        )
     results = []
     for members in runs.values():
         members.sort(key=lambda member: member[1].get("layer") != member[1].get("main_layer"))

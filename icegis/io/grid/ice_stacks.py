@@ -207,7 +207,7 @@ def _stack(
     window, rows, across, inside = _cells(dataset, name, plane, lon, lat, label, input_crs)
 
     place = f"{label} ({name})"
-    to_mm = thickness.mm_per_unit(place, dataset[name].attrs.get("units") or thickness.unit_in(name), reading)
+    to_mm = thickness.mm_per_unit(place, thickness.stated_unit(place, name, dataset[name].attrs.get("units")), reading)
     fields = {"ice": (name, to_mm * thickness.radial_per_unit(place, thickness.kind_in(name), reading))}
     for key, metric in _WIND_NAMES.items():
         for spelling, size in ((metric, 1.0), units.us_field(metric)[:2]):

@@ -84,7 +84,8 @@ def _mm_per_unit(raster: rasters.Bands, name: str, place: str, reading: IceReadi
     """Radial millimetres in one unit of a band."""
     if not (thickness.mentions_ice(name) or name.startswith("band_") or reading.ice_field or reading.ice_units):
         raise InputError(f"{place} is not named as ice. If it does hold ice thickness, say so with --ice-field {name}.")
-    factor = thickness.mm_per_unit(place, raster.attributes[name].get("units") or thickness.unit_in(name), reading)
+    unit = thickness.stated_unit(place, name, raster.attributes[name].get("units"))
+    factor = thickness.mm_per_unit(place, unit, reading)
     kind = thickness.kind_in(name) or ("radial" if records.KEY in raster.metadata else None)
     return factor * thickness.radial_per_unit(place, kind, reading)
 

@@ -48,12 +48,27 @@ def unit_in(text: str) -> str | None:
     return "in" if text.rstrip().endswith(('"', "″")) else _UNIT_WORDS.get("".join(words(text)[-1:]))
 
 
+def stated_unit(place: str, name: str, attribute: str | None) -> str | None:
+    """The unit of a band. Its name and its attribute must agree, as arithmetic in xarray keeps the old attribute."""
+    named = unit_in(name)
+    if named and attribute and _mm_in(attribute) not in (None, _mm_in(named)):
+        raise InputError(
+            f"{place} is named as {named}, but its attribute `units` says {attribute!r}. Correct whichever is wrong. "
+            f'In Python, after converting the values, add .assign_attrs(units="{named}").'
+        )
+    return attribute or named
+
+
+def _mm_in(unit: str | None) -> float | None:
+    try:
+        return None if unit is None else units.ice_to_mm(1.0, unit)
+    except InputError:
+        return None
+
+
 def mm_per_unit(place: str, stated: str | None, reading: IceReading) -> float:
     """Millimetres in one unit of the values at `place`, from the unit that the file states or the user gives."""
-    try:
-        from_file = None if stated is None else units.ice_to_mm(1.0, stated)
-    except InputError:
-        from_file = None
+    from_file = _mm_in(stated)
     if reading.ice_units is None:
         if from_file is None:
             problem = "has no unit" if stated is None else f"is in {stated!r}, which is not a unit of ice thickness"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
@@ -17,6 +18,7 @@ from icegis.units import KM_PER_MILE
 #: A town is taken for a disc this densely settled, so that a city's edge is not named after a small neighbour.
 _PEOPLE_PER_KM2 = 1000
 _IN_TOWN_MI = 1.5
+_DWARFS = 5
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
 
@@ -31,7 +33,7 @@ def middles(geometries: NDArray[np.object_]) -> NDArray[np.object_]:
 def whereabouts(geometries: NDArray[np.object_]) -> list[str]:
     """Where the middle of each geometry, in degrees, is: `Tulsa, OK` or `9 mi east of Utica, NY`. Empty where unknown.
 
-    The town is the one of the same state whose edge is nearest.
+    The town is the one of the same state whose edge is nearest. One with a namesake in the state gets its county too.
     """
     towns, found = catalog.table("towns"), []
     points = middles(geometries)
@@ -45,5 +47,15 @@ def whereabouts(geometries: NDArray[np.object_]) -> list[str]:
         town, miles = near.iloc[nearest], km[nearest] / KM_PER_MILE
         east = (point.x - town["longitude"]) * math.cos(math.radians(point.y))
         way = _COMPASS[round(math.atan2(east, point.y - town["latitude"]) / math.tau * len(_COMPASS)) % len(_COMPASS)]
-        found.append(f"{miles:.0f} mi {way} of " * bool(miles >= _IN_TOWN_MI) + f"{town['name']}, {county.state}")
+        name = town["name"] + _which(town, near)
+        found.append(f"{miles:.0f} mi {way} of " * bool(miles >= _IN_TOWN_MI) + f"{name}, {county.state}")
     return found
+
+
+def _which(town: pd.Series, of_its_state: pd.DataFrame) -> str:
+    """Its county in brackets, unless it is plainly the one meant. The source gives some hamlets a namesake's people."""
+    namesakes = of_its_state[of_its_state["name"] == town["name"]].drop(town.name)
+    if not (namesakes["population"] * _DWARFS > town["population"]).any():
+        return ""
+    (code,) = county_codes_at(shapely.points([town["longitude"]], [town["latitude"]]))
+    return f" ({names.counties()[code].full_name})" if code else ""

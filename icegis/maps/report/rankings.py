@@ -84,7 +84,7 @@ def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> Ra
     elif zeros := len(frame) - len(top) - unknown * (not lists_all):
         note = f"Not listed: {zeros:,} with none."
     if unknown:
-        note += f" No value is known for {unknown:,}, which does not mean that they are safe."
+        note += f" No value is known for {unknown:,}. Unknown does not mean safe."
     is_unranked = ranking.any_of and (keys.loc[listed.index].nunique() <= 1).all() and len(listed) > 1
     return RankedRows(
         "Exposed assets" if is_unranked else ranking.heading,
