@@ -203,8 +203,10 @@ def test_the_applicants_own_values_are_not_credited_to_fema(memo):
 
 def test_the_applicants_wind_and_margins_are_in_the_memo(memo):
     _, text = memo(PLANT, wind=6.5, loss_range_percent=0, cost_range_percent=10)
-    assert "with the applicant's wind|Changes to the climate|Wind: 6.5|Applicant|" in text
-    assert "by giving ±0% for the values of losses and ±10% for the costs." in text
+    assert "with the applicant's wind|Winter wind|At 50 m: 6.5 m/s everywhere, as given." in text
+    assert "usual ones" not in memo(PLANT, ice_range_percent=60)[1]
+    assert "usual ones: ±60% for the model's ice." in memo(LINE, ice_range_percent=60)[1]
+    assert "usual ones: ±0% for the values of losses and ±10% for the costs." in text
 
 
 @pytest.mark.parametrize("backup_days", [0, 0.5])

@@ -49,7 +49,7 @@ class GivenRates:
         journal.warn(
             RATE_FAR_OFF,
             f"The storm rate given is far from the one that weather records give{where or ':'} {given} a year against "
-            f"{usual}. It should count every ice storm of 0.10 in or more, of which few are damaging.",
+            f"{usual}. The records count every ice storm of 0.10 in or more, of which few are damaging.",
             advice="Check that it is not a count of damaging storms, of outages or of storm days.",
             severity="major" if most else "caution",
         )

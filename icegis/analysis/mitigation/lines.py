@@ -12,7 +12,7 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.mitigation import measures
 from icegis.analysis.mitigation.measures import LINE_MEASURES, DesignColumns, DesignOptions
-from icegis.analysis.mitigation.options import LineOptions, flag
+from icegis.analysis.mitigation.options import LineOptions, flag, give
 from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Dollars
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import SETTINGS, LineColumns, Work
@@ -114,7 +114,7 @@ def _choice(projects: Projects, column: Column, option: str | int | None, usual:
         journal.assume(
             column.name,
             f"{projects.listed(blank)}: no {column.name.replace('_', ' ')} is given, so it is taken as {default}.",
-            advice=f"Give {flag(column.name)}, or a column {column.name}.",
+            advice=give(column.name),
         )
     return np.where(blank, column.choices.index(str(default)) if column.choices else default, places).astype(np.intp)
 
@@ -130,7 +130,7 @@ def _curve(projects: Projects, option: str | None, current: bool) -> Indices:
             "restoration",
             f"{projects.listed(blank)}: no restoration is given. A line above {HIGHEST_DISTRIBUTION_KV:g} kV is "
             "taken as transmission, and any other as distribution with one feed.",
-            advice="Give --restoration, or a column restoration.",
+            advice=give("restoration"),
         )
     return np.where(blank, np.where(is_transmission, _AT_THE_END, _ONE_FEED), stated).astype(np.intp)
 

@@ -73,7 +73,7 @@ def memo(appraisal: Appraisal, caveats: Sequence[Caveat]) -> Document:
     _limits(document, appraisal, caveats)
     add_toolkit_table(document, appraisal)
     document.heading("Values and their sources")
-    document.table([("Input", "Value", "Source"), *values_and_sources(appraisal)], (22, 33, 45), header=True)
+    document.table([("Input", "Value", "Source"), *values_and_sources(appraisal, caveats)], (22, 33, 45), header=True)
     document.note(f"Prepared with icegis {__version__} on {day(date.today())}.")
     return document
 

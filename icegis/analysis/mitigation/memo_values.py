@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from icegis.analysis.mitigation.one_project import Appraisal
 from icegis.analysis.mitigation.other_values import span
 from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Standard
 from icegis.analysis.mitigation.tables import UNVALUED_SERVICES
+from icegis.caveats import Caveat
 from icegis.io import consumer_prices
 from icegis.io.files import sources
 from icegis.io.formats import columns
@@ -28,11 +29,11 @@ Line = tuple[str, str, str]
 GIVEN, ASSUMED = "Applicant", "Assumed"
 _FEMA_USUAL = "FEMA's usual value, quoted second-hand"
 _OF_THE_ICE = ("regions", "ice_probabilities", "station_reach_km")
-_OF_THE_WIND = ("wind", "wind_units", "wind_height_m", "shear_exponent", "weibull_shape", "winter_months")
+_OF_THE_WIND = ("shear_exponent", "weibull_shape", "winter_months")
 
 
-def values_and_sources(appraisal: Appraisal) -> list[Line]:
-    """The rows of the memo's last table."""
+def values_and_sources(appraisal: Appraisal, caveats: Sequence[Caveat]) -> list[Line]:
+    """The rows of the memo's last table. `caveats` are those of the run."""
     form, row = appraisal.form, appraisal.row
     upkeep = f"; upkeep {dollars(form.upkeep_usd)} a year" if form.upkeep_usd else "; no upkeep"
     unstated = [
@@ -47,7 +48,7 @@ def values_and_sources(appraisal: Appraisal) -> list[Line]:
         if record.outages["damage_usd"].any():
             source += "; damage in dollars of its outage's year, unless dated"
         lines.append(("Past outages", record.in_words, source))
-    lines += _of_a_line(appraisal, appraisal.plan) if appraisal.plan else _of_a_facility(appraisal)
+    lines += _of_a_line(appraisal, appraisal.plan) if appraisal.plan else _of_a_facility(appraisal, caveats)
     return [
         *lines,
         ("Life", span(appraisal.life_years, "year"), GIVEN if form.life_years else _FEMA_USUAL),
@@ -123,6 +124,12 @@ def _changes_to_the_climate(appraisal: Appraisal) -> list[Line]:
     return _changed("Changes to the climate", {name: changed[name] for name in used if name in changed})
 
 
+def _own_wind(appraisal: Appraisal, caveats: Sequence[Caveat]) -> list[Line]:
+    """The wind as the run understood it, with its unit and height."""
+    said = [caveat.text for caveat in caveats if caveat.code == "wind" and appraisal.terms.climate.wind is not None]
+    return [("Winter wind", capital(text.removeprefix("Winter wind").lstrip(": ")), GIVEN) for text in said]
+
+
 def _of_the_model(appraisal: Appraisal, lines: list[Line]) -> list[Line]:
     """Mark the values that a ratio from past outages does not use."""
     mark = " (model only)" if appraisal.terms.record else ""
@@ -174,7 +181,7 @@ def _of_a_line(appraisal: Appraisal, plan: LineProjects) -> list[Line]:
     ]
 
 
-def _of_a_facility(appraisal: Appraisal) -> list[Line]:
+def _of_a_facility(appraisal: Appraisal, caveats: Sequence[Caveat]) -> list[Line]:
     form, row, model = appraisal.form, appraisal.row, outages.RECORDED
     rate = row["t3"] + row["t4"] + row["t5"]
     storms = f"{number(rate)} a year" + (f", or {how_often(rate)}" if 0 < rate < 0.5 else "")
@@ -200,10 +207,15 @@ def _of_a_facility(appraisal: Appraisal) -> list[Line]:
     if np.isnan(rate):
         return lines
     damaging = f"Of those, {storms} (SPIA level 3 or worse)"
-    own_wind = ", with the applicant's wind" * (appraisal.terms.climate.wind is not None)
+    wind = _own_wind(appraisal, caveats)
     modelled = [
         _storm_rate(appraisal),
-        ("Damaging ice storms", damaging, _from_the_same_climate(appraisal) + own_wind),
+        (
+            "Damaging ice storms",
+            damaging,
+            _from_the_same_climate(appraisal) + ", with the applicant's wind" * bool(wind),
+        ),
+        *wind,
         *_changes_to_the_climate(appraisal),
         (
             "Outages in such a storm",

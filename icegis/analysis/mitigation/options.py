@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Annotated, Any, Literal
 
+from icegis import journal
 from icegis.analysis.mitigation.measures import DesignOptions, Grade
 from icegis.analysis.mitigation.tables import FIRST_YEAR, LAST_YEAR
 from icegis.kinds import ADVANCED, Files, Hazard, Label, Range, TextOrFile
@@ -35,6 +36,11 @@ COST_YEAR = Label("Year of the dollars in your costs")
 def flag(name: str) -> str:
     """An option's name as messages write it."""
     return "--" + name.replace("_", "-")
+
+
+def give(name: str) -> str:
+    """How to set a value: by its option or, in a tool that takes a table of projects, by a column."""
+    return f"Give {flag(name)}{'' if journal.offers('--at') else f', or a column {name}'}."
 
 
 def changes(given: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from icegis.analysis.mitigation.form import ProjectForm, takes
-from icegis.analysis.mitigation.measures import SECOND_FEED, TREE_TRIMMING
+from icegis.analysis.mitigation.measures import SECOND_FEED, TREE_TRIMMING, UPGRADE
 from icegis.models.mitigation.expectation import LIFE_YEARS
 from icegis.models.mitigation.method import GRADES, MAX_TREE_LEVEL
 from icegis.wording import dollars, number, plural
@@ -63,7 +63,8 @@ def _poles(form: ProjectForm, row: pd.Series) -> OtherValues:
 
 def _grade(form: ProjectForm, row: pd.Series) -> OtherValues:
     """A line cannot be rebuilt to a weaker grade. Rebuilding it to the same one prevents nothing."""
-    return OtherValues("Grade today", "N", {} if form.design.new_grade == "N" else {"C": "C"})
+    words = "C" + ", rebuilt to B" * (form.measure == UPGRADE.name and form.design.new_grade is None)
+    return OtherValues("Grade today", "N", {} if form.design.new_grade == "N" else {words: "C"})
 
 
 def _new_grade(form: ProjectForm, row: pd.Series) -> OtherValues:

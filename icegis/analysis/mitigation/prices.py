@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from icegis import journal, wording
-from icegis.analysis.mitigation.options import DollarOptions, flag
+from icegis.analysis.mitigation.options import DollarOptions, flag, give
 from icegis.analysis.mitigation.tables import FIRST_YEAR, LAST_YEAR, FinishedProjects, LineColumns, PriceIndex
 from icegis.errors import InputError
 from icegis.io import consumer_prices
@@ -129,7 +129,7 @@ class Dollars:
         """Amounts of each project's `cost_year`, in the run's dollars."""
         years = read_years(frame, LineColumns.cost_year, self.options.cost_year)
         undated = consumer_prices.latest_year() if self.current else None
-        return self.convert(values, years, "the costs", "Give --cost-year, or a column cost_year.", undated)
+        return self.convert(values, years, "the costs", give("cost_year"), undated)
 
     def unit_value(self, frame: pd.DataFrame, value: UnitValue) -> Floats:
         """Each line's value in the run's dollars: the user's, or else FEMA's."""

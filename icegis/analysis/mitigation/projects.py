@@ -13,7 +13,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.analysis.exposure.pieces import LINE, Assets
 from icegis.analysis.mitigation import derived
 from icegis.analysis.mitigation.measures import MEASURES
@@ -118,7 +118,7 @@ class Projects:
     def refuse(self, bad: Flags, column: Column | str, problem: str) -> None:
         """Raise InputError for the first bad row, whether or not the table has the column."""
         if bad.any():
-            others = f" The same holds for {bad.sum() - 1:,} more rows." if bad.sum() > 1 else ""
+            others = f" The same holds for {wording.count(bad.sum() - 1, 'more row')}." if bad.sum() > 1 else ""
             name = columns.find(self.frame, column) or (column if isinstance(column, str) else column.name)
             place = columns.place(self.frame, int(np.argmax(bad)), name)
             raise InputError(f"{place}: {problem}{others}")

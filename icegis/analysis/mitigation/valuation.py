@@ -132,17 +132,15 @@ def declare_range(table: pd.DataFrame, uncertainty: Uncertainty, current: bool) 
         f"losses ±{uncertainty.loss_range_percent:g}%, costs ±{uncertainty.cost_range_percent:g}%. The percentages are "
         "assumed, and the range is not a confidence interval.",
     )
-    if uncertainty != Uncertainty():
-        margins = {
-            "the number of storms": "storm_rate_range_percent",
-            "the ice on lines": "ice_range_percent",
-            "the values of losses": "loss_range_percent",
-            "the costs": "cost_range_percent",
-        }
-        changed = changes(uncertainty)
-        own = [f"±{changed[name]:g}% for {words}" for words, name in margins.items() if name in changed]
+    margins = {
+        "storm_rate_range_percent": "the model's number of storms",
+        "ice_range_percent": "the model's ice" * ("repairs_left" in table),
+        "loss_range_percent": "the values of losses",
+        "cost_range_percent": "the costs",
+    }
+    if own := [f"±{percent:g}% for {margins[name]}" for name, percent in changes(uncertainty).items() if margins[name]]:
         journal.assume(
-            "own_margins", f"The range was changed from the usual one, by giving {listing(own)}.", severity="caution"
+            "own_margins", f"Margins were given in place of the usual ones: {listing(own)}.", severity="caution"
         )
 
 
