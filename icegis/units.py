@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 from icegis.errors import InputError
@@ -117,6 +118,11 @@ def frame_in(frame: pd.DataFrame, system: str) -> pd.DataFrame:
                 converted[name] = frame[name] / size
                 converted = converted.rename(columns={name: us_name})
     return converted
+
+
+def metric_twins(names: Collection[Any]) -> list[str]:
+    """The metric fields that are also there in US units."""
+    return [name for name in names if isinstance(name, str) and name != us_field(name)[0] in names]
 
 
 def to_metric(frame: pd.DataFrame) -> pd.DataFrame:

@@ -76,6 +76,8 @@ def draw_callouts(canvas: Canvas, view: View, callouts: Sequence[Callout], *, nu
     for index in order:
         if label := _place(canvas, callouts[seen[index]], anchors[index], anchors, placed, numbered=numbered):
             placed.append(label)
+    if numbered:  # a leader would strike a number out
+        _draw_leaders(canvas, placed)
     for box, _, lines in placed:
         if is_boxed := lines[0][1]:
             canvas.rectangle(box, ("white", 0.92), (palettes.INK, 0.5), linewidth=0.3)
@@ -83,7 +85,11 @@ def draw_callouts(canvas: Canvas, view: View, callouts: Sequence[Callout], *, nu
             middle = box[1] + box[3] - _PADDING_IN / 2 - (row + 0.5) * _LINE_IN
             weight = "bold" if bold else "normal"
             canvas.text(box[0] + _PADDING_IN, middle, line, _NAME_PT, halo=not is_boxed, weight=weight)
-    # On top, as one that ran under a label would seem to end there.
+    if not numbered:  # one that ran under a name would seem to end there
+        _draw_leaders(canvas, placed)
+
+
+def _draw_leaders(canvas: Canvas, placed: Sequence[_Label]) -> None:
     leaders = [label.leader for label in placed if label.leader.length > _REACHES_IN[0]]
     canvas.shapes(leaders, stroke="white", linewidth=1.3)
     canvas.shapes(leaders, stroke=palettes.INK, linewidth=0.5)

@@ -119,7 +119,12 @@ def features(
         frame = frame[frame.geometry.notna()]
     chosen = next(filter(None, (_column(frame, wanted) for wanted in fields)), None)
     is_exposure = result.tool == "exposure" and not chosen
-    is_struck = is_exposure and name in ("assets", "segments") and not label and _by_storm(frame)
+    is_struck = (
+        is_exposure
+        and name in ("assets", "segments")
+        and not label
+        and _by_storm(result.table(name).own(frame.columns))
+    )
     if is_struck and name == "assets":
         frame = _lines_by_segment(result)
     geometries = vectors.working_geometry(frame, LONLAT)
@@ -153,8 +158,8 @@ def features(
     )
 
 
-def _by_storm(frame: pd.DataFrame) -> bool:
-    return "t3plus" not in frame and "exposed" in frame
+def _by_storm(fields: Sequence[str]) -> bool:
+    return "t3plus" not in fields and "exposed" in fields
 
 
 def _lines_by_segment(result: Output) -> pd.DataFrame:

@@ -37,8 +37,8 @@ _SAME_PLACE_DEG = 1e-5
 #: An index of these would be a list of codes.
 _OF_NETWORKS = ("line", "corridor", "bus", "feature")
 _RESHAPED = (
-    "These shapes were cut or redrawn after the run, so its figures are not given: each colour is that of the whole "
-    "original. Run the tool again on them."
+    "These shapes were cut, joined or moved after the run, so its figures are not given: each colour is that of one "
+    "whole original. Run the tool again on them."
 )
 
 
@@ -201,6 +201,7 @@ class Subject:
         """What the raster under the assets says of the area."""
         if area is None or self._ground is None or not len(values := self._ground.within(np.array([area]))):
             return []
+        values = np.concatenate([values, self._ground.along(area)])
         return [f"{self._ground.legend.title}, from place to place in the area: {_range(self._ground.legend, values)}."]
 
     def _values(self, rows: Rows) -> NDArray[np.float64] | None:

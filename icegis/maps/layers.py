@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from rasterio.features import geometry_mask
 from rasterio.transform import from_bounds
 from rasterio.warp import Resampling, reproject
+from scipy.ndimage import map_coordinates
 
 from icegis import palettes
 from icegis.maps.canvas import Canvas
@@ -136,6 +137,16 @@ class Surface:
             if (inside := inside & np.isfinite(values)).any():
                 break
         return values[inside]
+
+    def along(self, area: shapely.Geometry) -> NDArray[np.floating[Any]]:
+        """A smooth field's known values on an area's edge, where its extremes often lie between the cells' centres."""
+        if not self.is_smooth:
+            return np.zeros(0)
+        edge = geodesy.reproject(np.array([area]), LONLAT, self.grid.crs)
+        x, y = shapely.get_coordinates(shapely.segmentize(edge, self.grid.transform.a)).T
+        columns, rows = ~self.grid.transform * (x, y)
+        values = map_coordinates(self.values, [rows - 0.5, columns - 0.5], order=1, cval=np.nan)
+        return values[np.isfinite(values)]
 
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
         """Each place takes the class of its value, so no colour lies between two classes."""

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from icegis import journal
+from icegis import journal, wording
 from icegis.caveats import Caveat
 from icegis.errors import InputError
 from icegis.io.files import sources
@@ -53,11 +53,29 @@ class Pages:
     ) -> None:
         self.subject = Subject(results, layers)
         self._results, self._layers = results, layers
+        own = [*own, *self._of_other_assets()]
         self._caveats = captions.all_caveats(results, own)
         more = "The report and the output's own record list every assumption. " * bool(self._caveats)
         self._blank = replace(
             blank or Page(), notice=captions.notice(results), sources=more + captions.sources(results)
         )
+
+    def _of_other_assets(self) -> list[Caveat]:
+        """A page speaks of one result, which misleads where others of its kind are drawn beside it."""
+        main = self.subject.result
+        if not (self.subject.has_assets and main.tool and sum(each.tool == main.tool for each in self._results) > 1):
+            return []
+        told = wording.count(len(self.subject.geometries), self.subject.noun)
+        caveat = Caveat(
+            "one_result_told",
+            "warning",
+            "major",
+            f"Only {told} of those drawn are named, counted or given pages.",
+            f"They are those of {main.label}. To have all, run the tool once on all the layers: put them in one "
+            "GeoPackage or zip file, and give FILE:LAYER+LAYER.",
+        )
+        journal.declare(caveat)
+        return [caveat]
 
     def overview(self, focus: Geometries | None = None, *, chosen_field: bool = False) -> Page:
         """The page of everything, or of an area."""

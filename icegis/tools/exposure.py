@@ -12,7 +12,7 @@ from icegis.io.hazards.tables import Footprints, ReportSites
 from icegis.kinds import ADVANCED, Crs, Hazard, Label, Layer, Range, TextOrFile
 from icegis.models import hazard_classes, spia
 from icegis.tools.framework import Destination, WithInput, Writes, tool
-from icegis.units import MM_PER_INCH
+from icegis.units import MM_PER_INCH, us_field
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -107,6 +107,8 @@ def exposure(
     from icegis.analysis.exposure.study import Study, find_buried, storm_fields
     from icegis.analysis.exposure.tally import Rules
     from icegis.analysis.hazard import load_hazard
+    from icegis.io.files.records import read_record
+    from icegis.io.formats.columns import set_aside
     from icegis.io.formats.vectors import read_layer
 
     if hazard is not None and climate is not None:
@@ -147,4 +149,6 @@ def exposure(
         fields = fields.join(storm_fields(layers["asset_storms"], fields))
     if read.reports is not None:
         layers["report_sites"] = read.reports
+    if (read_record(assets) or {}).get("tool") == "exposure":  # its fields may be in the other units
+        frame = set_aside(frame, [each for name in fields for each in (name, us_field(name)[0])])
     return out.layers({"assets": WithInput(frame, fields), **layers})

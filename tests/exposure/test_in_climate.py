@@ -150,7 +150,7 @@ def test_advice_to_set_an_option_of_the_climate_leads_to_the_tool_that_has_it():
         for each in icegis.read_record(icegis.exposure(sites(), climate="paper"))["caveats"]
         if each["code"] == "storm_rate"
     )
-    assert "make a likelihood map with `icegis spia`, and give it as the hazard" in advice
+    assert "one of `icegis spia`, not of this tool: make a likelihood map with it" in advice
     once, twice = (icegis.spia(area="KS,NE", climate="paper", storm_rate=rate, resolution="20km") for rate in (1, 2))
     np.testing.assert_allclose(icegis.exposure(sites(), twice)["t3plus"], 2 * icegis.exposure(sites(), once)["t3plus"])
 
@@ -159,3 +159,15 @@ def test_a_line_with_one_vertex_that_lost_its_minus_sign_is_refused():
     table = pd.DataFrame({"name": ["Feeder"], "wkt": ["LINESTRING (-121.5 45.7, 121.4 45.7)"]})
     with pytest.raises(icegis.InputError, match=r"longitude 121\.4.*minus sign"):
         icegis.exposure(table)
+
+
+def test_points_lines_and_areas_in_separate_shapefiles_are_read_as_one_list_as_the_error_advises(tmp_path):
+    whole = proposals()[["name", "cost_usd", "geometry"]]
+    (folder := tmp_path / "parts").mkdir()
+    for (kind, part), crs in zip(whole.groupby(whole.geom_type), (4326, 5070, 3857), strict=True):
+        part.rename(columns={"name": "NAME"} if crs == 5070 else {}).to_crs(crs).to_file(folder / f"{kind}.shp")
+    archive = shutil.make_archive(str(tmp_path / "projects"), "zip", folder)
+    with pytest.raises(icegis.InputError, match="several as one") as refusal:
+        icegis.exposure(archive)
+    joined = icegis.exposure(tmp_path / str(refusal.value).split()[-1].rstrip("."))
+    assert findings(joined) == findings(icegis.exposure(whole))

@@ -9,7 +9,7 @@ import shapely
 from rasterio.windows import Window
 
 import icegis
-from tests.maps.builders import findings_on, on_map, proposals, strips, words_on
+from tests.maps.builders import findings_on, on_map, proposals, read_results, sites, strips, words_on
 
 
 def said(source, **options):
@@ -162,3 +162,27 @@ def test_a_raster_that_was_both_changed_and_cut_says_that_it_was_changed(climate
 def test_the_users_own_column_keeps_its_name_though_a_tool_has_one_like_it(risks):
     assert "Selection score" not in words_on(icegis.map(risks.assign(score=[1, 2, 3, 4]), field="score", dpi=50))
     assert said(risks.assign(score=[1, 2, 3, 4]), field="score")
+
+
+def test_shapes_that_were_joined_or_moved_get_no_figures(risks):
+    for altered in (risks.dissolve("kind"), risks.set_geometry(risks.translate(-1, 0))):
+        assert said(altered).startswith("These shapes were cut, joined or moved")
+
+
+def test_a_point_may_stand_for_its_shape(crossings):
+    points = crossings.set_geometry(crossings.representative_point()).to_crs(5070)
+    assert said(points).partition(".")[0] == said(crossings).partition(".")[0]
+
+
+def test_the_parts_of_an_exploded_asset_are_not_taken_for_repeats():
+    scattered = gpd.GeoDataFrame(geometry=[shapely.MultiPoint([(-98.5, 40), (-97.5, 40)])], crs=4326)
+    parts = icegis.exposure(scattered, strips()).explode()
+    (result,) = read_results([parts])
+    assert len(result.frame(result.main)) == 2
+    assert said(parts).startswith("These shapes were cut")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_blanks_filled_with_zero_are_a_change():
+    filled = icegis.exposure(sites(), strips()).fillna({"ice_max_mm": 0})
+    assert "were changed" in words_on(icegis.map(filled, dpi=50))

@@ -299,3 +299,59 @@ def test_a_leader_seldom_runs_through_a_label(monkeypatch):
         assert len(labels) == 10
         crossed += sum(one.leader.intersects(other.shape) for one, other in itertools.permutations(labels, 2))
     assert crossed <= 1
+
+
+@pytest.mark.parametrize(("first", "second"), [("metric", "us"), ("us", "metric")])
+def test_a_result_run_again_in_other_units_has_the_new_figures_alone(first, second):
+    half = strips().assign(radial_ice_mm=lambda ice: (ice["radial_ice_mm"] / 2).assign_attrs(units="mm"))
+    again = icegis.exposure(icegis.exposure(sites(), strips(), units=first), half, units=second)
+    assert len({"ice_max_mm", "ice_max_in"} & set(again)) == 1
+    assert findings_on(icegis.map(again, dpi=50)) == findings_on(icegis.map(icegis.exposure(sites(), half), dpi=50))
+
+
+def test_a_column_of_the_users_in_other_units_does_not_stand_in_for_a_result(tmp_path):
+    icegis.exposure(sites().assign(ice_max_mm=99.0), strips(), units="us", output=tmp_path / "a.gpkg")
+    assert "is 1.18 in" in findings_on(icegis.map(tmp_path / "a.gpkg", dpi=50))
+
+
+def test_the_climate_after_a_storm_forgets_what_was_buried_in_it():
+    plan = projects_at(shapely.LineString([(-98.5, 40), (-98.4, 40)]), shapely.Point(-97.5, 40)).assign(buried=[1, 0])
+    direct, after = (icegis.exposure(each) for each in (plan, icegis.exposure(plan, strips())))
+    assert findings_on(icegis.map(after, dpi=50)) == findings_on(icegis.map(direct, dpi=50))
+
+
+def test_a_line_that_was_struck_elsewhere_is_cleared_only_in_this_area():
+    result = icegis.exposure(projects_at(shapely.LineString([(-99.9, 40), (-97.1, 40)])), strips())
+    said = findings_on(icegis.map(result, area="-100,39.5,-99.2,40.5", dpi=50))
+    assert said.startswith("In this area, no part of this project had")
+
+
+def test_a_city_and_a_county_of_one_name_are_told_apart():
+    result = icegis.exposure(projects_at(shapely.Point(-76.61, 39.3), shapely.Point(-76.65, 39.55)), by="county")
+    assert set(result.layers["summary"]["place"]) == {"Baltimore city, MD", "Baltimore County, MD"}
+
+
+def test_the_range_over_a_small_area_reaches_its_edges():
+    """The corners of a box hold the extremes of a climate that runs evenly across it."""
+    box = shapely.box(-80.04, 37.21, -79.88, 37.34)
+    years = icegis.exposure(projects_at(*shapely.points(box.exterior.coords)))["return_period_years"]
+    state = icegis.exposure(projects_at(box.centroid, shapely.Point(-76, 36.8)))
+    said = findings_on(icegis.map(state, area=box, dpi=50))
+    ends = re.search(r"place to place in the area: once in (\d+) to (\d+) years", said).groups()
+    assert list(map(float, ends)) == pytest.approx([years.min(), years.max()], abs=0.7)
+
+
+def test_a_scattered_projects_figure_is_called_an_average():
+    spots = [(-68.0, 46.7), (-70.3, 43.7)]
+    worst = icegis.exposure(projects_at(*shapely.points(spots)))["return_period_years"].min()
+    page, figure = page_of(icegis.exposure(projects_at(shapely.MultiPoint(spots))))
+    assert sum(text.endswith("years on average") for text in on_map(figure)) == 2
+    assert f"Its most exposed place is struck once in {worst:.0f} years." in findings_on(figure)
+    assert page.subtitle.startswith("In part ")
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_page_of_two_like_results_says_that_it_tells_of_one(projects):
+    halves = [icegis.exposure(rows) for rows in (proposals()[:3], proposals()[3:])]
+    assert "of those drawn are named, counted or given pages" in words_on(icegis.map(halves, dpi=50))
+    assert "of those drawn" not in words_on(icegis.map(projects, dpi=50))

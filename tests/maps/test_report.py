@@ -60,7 +60,7 @@ def test_the_most_exposed_assets_are_ranked_in_inches_and_miles(page):
     # 30 mm is 1.18 in, and a degree of latitude at 40° N is 111.03 km, or 69.0 mi.
     assert row_of(page, "East") == {
         "Name": "East",
-        "Where": "14 mi northeast of Belleville, KS",
+        "Where": "In part 14 mi northeast of Belleville, KS",
         "Owner": "B",
         "Length": "69 mi",
         "Length exposed": "69 mi",
@@ -116,7 +116,7 @@ def test_it_is_the_same_every_time_and_holds_its_record(folder, page, tmp_path):
 def test_unknown_assets_are_counted_and_not_called_safe(tmp_path):
     page = Parsed(icegis.report(icegis.exposure(sites(), strips()), top=1, output=tmp_path / "report.html"))
     assert [row[0] for row in page.rows[:2]] == ["Name", "Heavy"]
-    assert "No value is known for 1. Unknown does not mean" in page.text
+    assert "No value is known for 1 site. Unknown does not mean" in page.text
 
 
 @pytest.mark.slow

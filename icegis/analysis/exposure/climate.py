@@ -68,7 +68,8 @@ def _by_way_of_a_map(advice: str) -> str:
     """`exposure` has one of the climate's options. The others are reached through a likelihood map."""
     if all(map(journal.offers, re.findall(r"--[a-z-]+", advice))):
         return advice
-    return f"{advice} To set that, make a likelihood map with `icegis spia`, and give it as the hazard."
+    route = "make a likelihood map with it, and give the map as the hazard"
+    return f"{advice} That option is one of `icegis spia`, not of this tool: {route}."
 
 
 def _world_grid(assets: Assets) -> Grid:

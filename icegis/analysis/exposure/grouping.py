@@ -17,6 +17,7 @@ from icegis.io import catalog
 from icegis.io.files import sources
 from icegis.io.formats import columns, vectors
 from icegis.io.grid import line_attributes
+from icegis.io.places.names import county_title
 from icegis.spatial.overlay import Overlay
 
 _BUILT_IN = {
@@ -99,6 +100,9 @@ def _built_in_areas(word: str, assets: pd.DataFrame) -> Areas:
     if own := columns.find(assets, "county" if is_county else "state"):
         journal.note(f"To group by the assets' own column instead, use --group-by {own}.")
     places = frame["name"] + ", " + frame["state"] if is_county else frame["name"]
+    if is_county:  # Baltimore is a county and a city
+        full = list(map(county_title, frame["name"], frame["state"], frame["fips"]))
+        places = places.mask(places.duplicated(keep=False), pd.Series(full, frame.index))
     return Areas(frame, Overlay(frame.geometry.to_numpy(), frame.crs), places.tolist(), keep_empty=False)
 
 

@@ -13,6 +13,12 @@ from icegis.phrases import some_of
 
 _STORM = "A damaging ice storm"
 _ICE = scales.RETURN_LEVEL.quantity
+#: An asset's worst place may be struck this many times as often as its mean before the mean is called one.
+_NEARLY_EVEN = 1.1
+
+
+def _varies(asset: pd.DataFrame) -> bool:
+    return "t3plus_max" in asset and bool((asset["t3plus_max"] > _NEARLY_EVEN * asset["t3plus"]).any())
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,8 @@ class InClimate:
         one = self.rows.loc[[row]]
         if are_buried(one)[row]:
             return "buried"
-        return wording.how_often(rate := one["t3plus"][row]) + unknown_parts(one)[row] * bool(pd.notna(rate))
+        rate = one["t3plus"][row]
+        return wording.how_often(rate) + " on average" * _varies(one) + unknown_parts(one)[row] * bool(pd.notna(rate))
 
     def _apart(self, which: pd.Series, one: str, many: str) -> list[str]:
         if not which.any():
@@ -70,6 +77,9 @@ class InClimate:
         often = f"is expected {wording.how_often(rate, about=True)}" if rate else "is not expected"
         if len(self.rows) == 1:
             odds = f" That is a chance of {wording.chance_within(rate)} in any year." * bool(rate)
+            if _varies(known):
+                worst = wording.how_often(known["t3plus_max"].item())
+                odds += f" These are averages over it. Its most exposed place is struck {worst}."
             return f"{_STORM} {often} at this {self.noun}{doubt}.{odds}{cost_of(self.rows)}"
         count, total = len(known), len(self.rows)
         these = f"these {count:,} {self.noun}s" if count == total else wording.count(count, self.noun)

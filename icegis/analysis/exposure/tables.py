@@ -163,7 +163,7 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
         Ranking(
             "How often a damaging ice storm strikes each one",
             ("t3plus",),
-            ("counted_cost_usd", "t3plus", "ice_50yr_mm"),
+            ("counted_cost_usd", "t3plus", "ice_50yr_mm", "unknown_km", "unknown_km2"),
             keep_zero=True,
             is_placed=True,
         ),
@@ -184,7 +184,8 @@ class ExposedAssets(_Verdict, _HazardValues, _Sizes):
         """With each verdict in full, and without the hazard of an earlier run whose result was given as the assets."""
         from icegis.analysis.exposure.under_storm import with_verdicts
 
-        earlier = {each.name for each in (*_HazardValues.results(), *_Verdict.results())} - set(cls.own(rows.columns))
+        of_a_hazard = {"buried_km", *(each.name for each in (*_HazardValues.results(), *_Verdict.results()))}
+        earlier = of_a_hazard - set(cls.own(rows.columns))
         rows = without_verdicts(rows.drop(columns=list(earlier), errors="ignore"))
         return with_verdicts(rows) if "exposed" in rows else rows
 

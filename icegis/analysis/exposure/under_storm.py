@@ -38,10 +38,11 @@ class UnderStorm:
         inside = replace(self, rows=self.rows[~(crossing | buried)])
         if inside.rows.empty:
             return list(filter(None, [self._of_crossing(crossing), self._of_buried(buried).strip()]))
+        where = "in this area, " * (self.is_in_area and "length_km" in self.rows and not crossing.any())
         sizes = [inside._size(dimension) for dimension in SHAPES]
         if self.noun in (PROJECT, ASSET) or not any(sizes) or (len(self.rows) == 1 and self.noun == "site"):
             found = [
-                inside._count(is_rest=crossing.any(), is_named=(crossing | buried).any()),
+                inside._count(is_rest=crossing.any(), is_named=(crossing | buried).any(), where=where),
                 inside._peak(),
                 " ".join(filter(None, sizes[:2])),
             ]

@@ -12,11 +12,13 @@ import shapely
 import xarray as xr
 from geopandas import GeoDataFrame, GeoSeries
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 #: The field by which a layer's rows lead back to those of the main layer, counted from 1.
 OWNER = "asset_row"
 #: Another projection bends a shape by less than this share of its size.
 _SAME_SIZE = 1e-3
+_SAME_PLACE_DEG, _METRES_PER_DEGREE = 1e-4, 111_000
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Alteration:
         is_part: Whether rows, cells or fields have been left out.
         changed: The fields that hold other figures.
         is_merged: Whether its rows are no longer those of the run, as after totalling them.
-        is_reshaped: Whether a line or a polygon has been cut or redrawn, while its figures stayed.
+        is_reshaped: Whether shapes have been cut, joined or moved, while its figures stayed.
         layers: The run's other layers that still describe it.
     """
 
@@ -70,13 +72,14 @@ def of_layer(frame: pd.DataFrame, name: str, returned: Mapping[str, pd.DataFrame
     kept = [each for each in figures if each in frame and pd.api.types.is_numeric_dtype(frame[each])]
     now, then = (_figures(each, kept) for each in (frame, before))
     origin = _keys(then).get_indexer(_keys(now))
-    if (origin < 0).any():
-        changed = tuple(each for each in kept if not now[each].isin(then[each]).all())
-        return Alteration(
-            is_part=True, changed=changed, is_merged=bool(changed) and not _has_same_shapes(frame, before)
-        )
-    if _is_reshaped(frame, before.iloc[origin]):
+    changed = tuple(each for each in kept if not now[each].isin(then[each]).all())
+    has_same_shapes = _has_same_shapes(frame, before)
+    is_in_pieces = (origin < 0).any() and _hashes(now).isin(_hashes(then)).all()
+    if isinstance(frame, GeoDataFrame) and not changed and (is_in_pieces or not has_same_shapes):
         return Alteration(is_reshaped=True)
+    if (origin < 0).any():
+        changed = changed or tuple(each for each in kept if _has_more_of_any(now[each], then[each]))
+        return Alteration(is_part=True, changed=changed, is_merged=bool(changed) and not has_same_shapes)
     is_part = len(frame) < len(before) or len(kept) < len(figures)
     layers = {
         key: _of_rows(layer, origin) if OWNER in layer and OWNER not in before else layer
@@ -87,13 +90,14 @@ def of_layer(frame: pd.DataFrame, name: str, returned: Mapping[str, pd.DataFrame
 
 
 def repeats(frame: pd.DataFrame, returned: pd.DataFrame) -> NDArray[np.bool_]:
-    """The rows that repeat others in every column of the run, more often than they did in it."""
+    """The rows that repeat others in shape and in every column of the run, more often than they did in it."""
     shared = [name for name in returned if name in frame and not isinstance(returned[name], GeoSeries)]
     now, then = (
         pd.util.hash_pandas_object(each[shared].astype(str).assign(_=0), index=False) for each in (frame, returned)
     )
     allowed = then.value_counts().reindex(now).to_numpy()
-    return now.groupby(now.to_numpy()).cumcount().to_numpy() >= allowed
+    shapes = frame.geometry.to_wkb() if isinstance(frame, GeoDataFrame) else now
+    return now.groupby([now.to_numpy(), shapes.to_numpy()], dropna=False).cumcount().to_numpy() >= allowed
 
 
 def _figures(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
@@ -102,24 +106,38 @@ def _figures(frame: pd.DataFrame, names: list[Any]) -> pd.DataFrame:
 
 def _keys(figures: pd.DataFrame) -> pd.MultiIndex:
     """What tells a row from the others: its figures, and its turn among the rows that share them."""
-    hashes = pd.util.hash_pandas_object(figures.assign(any_column=0), index=False)
+    hashes = _hashes(figures)
     return pd.MultiIndex.from_arrays([hashes, hashes.groupby(hashes).cumcount()])
 
 
+def _hashes(figures: pd.DataFrame) -> pd.Series:
+    return pd.util.hash_pandas_object(figures.assign(any_column=0), index=False)
+
+
+def _has_more_of_any(now: pd.Series, then: pd.Series) -> bool:
+    """Whether some value has become commoner, as zero does when blanks are filled with it."""
+    return bool(now.value_counts().sub(then.value_counts(), fill_value=0).gt(0).any())
+
+
 def _has_same_shapes(frame: pd.DataFrame, before: pd.DataFrame) -> bool:
-    if not (isinstance(frame, GeoDataFrame) and isinstance(before, GeoDataFrame)):
-        return len(frame) == len(before)
-    counts = (set(shapely.get_num_coordinates(each.geometry.to_numpy())) for each in (frame, before))
-    return next(counts) <= next(counts)
-
-
-def _is_reshaped(frame: pd.DataFrame, before: pd.DataFrame) -> bool:
-    """A point that stands for a shape, such as its centre, claims nothing of its size."""
+    """Whether each shape is one of the run's, or a point that stands for one, as its centre does."""
     if not (isinstance(frame, GeoDataFrame) and isinstance(before, GeoDataFrame) and frame.crs and before.crs):
-        return False
-    now, then = (shapely.length(each.geometry.to_crs(before.crs).to_numpy()) for each in (frame, before))
-    is_sized = (now > 0) & (then > 0)
-    return not np.allclose(np.sort(now[is_sized]), np.sort(then[is_sized]), rtol=_SAME_SIZE, atol=0)
+        return len(frame) == len(before)
+    now, then = (each.geometry.to_crs(before.crs).dropna().to_numpy() for each in (frame, before))
+    now, then = now[~shapely.is_empty(now)], then[~shapely.is_empty(then)]
+    if not (len(now) and len(then)):
+        return True
+    nearly = _SAME_PLACE_DEG if before.crs.is_geographic else _SAME_PLACE_DEG * _METRES_PER_DEGREE
+    is_point = shapely.get_num_coordinates(now) == 1
+    held, _ = shapely.STRtree(shapely.envelope(then)).query(now[is_point], predicate="dwithin", distance=nearly)
+    gaps, _ = KDTree(_outlines(then)).query(_outlines(now[~is_point]), p=np.inf)
+    is_same = gaps <= nearly + _SAME_SIZE * shapely.length(now[~is_point])
+    return bool(len(np.unique(held)) == is_point.sum() and is_same.all())
+
+
+def _outlines(shapes: NDArray[np.object_]) -> NDArray[np.float64]:
+    """Each shape's bounds and length."""
+    return np.column_stack([shapely.bounds(shapes), shapely.length(shapes)])
 
 
 def _of_rows(layer: pd.DataFrame, origin: NDArray[np.intp]) -> pd.DataFrame:

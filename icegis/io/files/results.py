@@ -127,7 +127,11 @@ class Output:
         """One layer or table."""
         if name not in self._frames:
             options = {"input_crs": self.input_crs, "need_geometry": False, "allow_empty": bool(self.record)}
-            self._frames[name] = vectors.read_layer(self.parts[name], **options)
+            frame = vectors.read_layer(self.parts[name], **options)
+            if self.record.get("parameters", {}).get("units") == "us":  # then the metric ones are not this run's
+                with journal.muted():
+                    frame = columns.set_aside(frame, units.metric_twins(frame.columns))
+            self._frames[name] = frame
         return self._frames[name]
 
     def band(self, wanted: Sequence[str]) -> tuple[xr.DataArray, list[str]]:
@@ -258,5 +262,5 @@ def _peak(dataset: xr.Dataset, wanted: Sequence[str], label: str) -> xr.Dataset:
 
 def row_names(frame: pd.DataFrame, column: str | None) -> pd.Series:
     """What each row is called: its text in the column, or else its number."""
-    numbered = np.array([f"Row {row + 1}" for row in range(len(frame))], object)
+    numbered = np.array([f"No. {row + 1}" for row in range(len(frame))], object)
     return pd.Series(columns.texts(frame[[column]], column, default=numbered) if column else numbered)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from icegis import journal, phrases, times
+from icegis import journal, phrases, times, wording
 from icegis.errors import InputError
 from icegis.io.formats import headings, indexes, matching, numerals
 from icegis.schema import Column, key
@@ -158,7 +158,7 @@ def refuse(frame: pd.DataFrame, bad: Any, column: str, problem: str) -> None:
             shown, problem = "the formula", "has no stored result. Open the workbook, let it calculate, and save it."
         elif numerals.ERROR.fullmatch(str(cell)):
             problem = "is a spreadsheet error. Mend the formula or type the value."
-        others = f" The same holds for {rows.size - 1:,} more rows." if rows.size > 1 else ""
+        others = f" The same holds for {wording.count(rows.size - 1, 'more row')}." if rows.size > 1 else ""
         raise InputError(f"{place(frame, rows[0], column)}: {shown} {problem}{others}")
 
 
@@ -402,17 +402,20 @@ def attach(source: pd.DataFrame, fields: pd.DataFrame) -> Any:
     """Add our fields to the user's rows. A column of theirs with one of our names is kept as `name_input`."""
     if len(source) != len(fields):
         raise ValueError(f"{len(fields)} rows of fields for {len(source)} rows of input")
-    ours = {str(name).lower() for name in fields.columns}
+    theirs = set_aside(source, fields.columns).reset_index(drop=True)
+    return indexes.pass_on_geometry_name(source, pd.concat([theirs, fields.reset_index(drop=True)], axis="columns"))
+
+
+def set_aside(source: pd.DataFrame, names: Iterable[Any]) -> Any:
+    """The user's rows, with any column that has one of these names kept as `name_input`."""
+    ours = {str(name).lower() for name in names}
     renamed: dict[str, str] = {}
     for name in source.columns:
         if str(name).lower() in ours:
-            renamed[name] = free_name(
-                f"{name}{matching.KEPT_SUFFIX}", [*source.columns, *fields.columns, *renamed.values()]
-            )
+            renamed[name] = free_name(f"{name}{matching.KEPT_SUFFIX}", [*source.columns, *ours, *renamed.values()])
     if renamed:
         journal.note(f"Input columns that share a name with a result are kept as: {', '.join(renamed.values())}.")
-    theirs = source.rename(columns=renamed).reset_index(drop=True)
-    return indexes.pass_on_geometry_name(source, pd.concat([theirs, fields.reset_index(drop=True)], axis="columns"))
+    return source.rename(columns=renamed)
 
 
 def storable(frame: pd.DataFrame) -> Any:

@@ -166,6 +166,7 @@ def single_field(band: xr.DataArray, label: str) -> xr.DataArray:
     elif extra:
         raise InputError(
             f"{label}: {band.name} is a stack along {' and '.join(extra)}, not one map. "
-            "If it is weather, turn it into an ice field with `icegis accrete` and a .tif output first."
+            "Pick one map of it, or take their peak or mean. If it is weather, turn it into an ice field with "
+            "`icegis accrete` and a .tif output first."
         )
     return band.transpose("y", "x")

@@ -21,6 +21,7 @@ from icegis.errors import InputError, LimitError
 from icegis.io.files import records, sources
 from icegis.io.formats import columns, coordinates, geopackage, indexes, matching, tables
 from icegis.io.formats.locations import Location
+from icegis.phrases import some_of
 from icegis.schema import Table
 from icegis.spatial.grid import parse_crs
 
@@ -161,7 +162,31 @@ def _read_gis_file(source: Any, prefer: Sequence[str]) -> pd.DataFrame:
     if wanted is None and path.suffix.lower() in (".kml", ".kmz") and layers:
         # Each folder of a KML file is a layer to GDAL, but to its author they are one map.
         return pd.concat([_read(path, stored) for stored in layers.values()], ignore_index=True)
+    if wanted and "+" in wanted and wanted.lower() not in map(str.lower, layers):
+        chosen = dict.fromkeys(_choose(path, layers, each.strip(), ()) for each in wanted.split("+"))
+        return _as_one(path, {name: _read(path, layers[name]) for name in chosen})
     return _read(path, layers[_choose(path, layers, wanted, prefer)])
+
+
+def _as_one(path: Path, layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Several layers end to end, in the first one's CRS and with its spelling of the columns that they share."""
+    if lacking := [name for name, layer in layers.items() if getattr(layer, "crs", None) is None]:
+        raise InputError(f"{path.name}: {lacking[0]!r} states no coordinate system, so it cannot be joined to others.")
+    frames = list(layers.values())
+    spellings = {columns.key(name): name for frame in reversed(frames) for name in frame}
+    frames = [
+        frame.rename(
+            columns={name: spellings[columns.key(name)] for name in frame if spellings[columns.key(name)] not in frame}
+        ).to_crs(frames[0].crs)
+        for frame in frames
+    ]
+    whole = pd.concat(frames, ignore_index=True)
+    if partial := [name for name in whole if not all(name in frame for frame in frames)]:
+        journal.note(
+            f"{path.name}: these columns are not in every layer, and are blank in the others: {some_of(partial)}."
+        )
+    whole.attrs[_CUT_NAMES] = any(layer.attrs.get(_CUT_NAMES) for layer in layers.values())
+    return whole
 
 
 def _choose(path: Path, layers: dict[str, _Address], wanted: str | None, prefer: Sequence[str]) -> str:
@@ -177,7 +202,10 @@ def _choose(path: Path, layers: dict[str, _Address], wanted: str | None, prefer:
         return next(iter(layers))
     candidates = [by_case[name] for name in prefer if name in by_case][:1] or _main_layers(path, layers)
     if len(candidates) != 1:
-        raise InputError(f"{path.name} holds several layers: {listing}. Pick one with {path.name}:LAYER.")
+        raise InputError(
+            f"{path.name} holds several layers: {listing}. Pick one with {path.name}:LAYER, or take several as one "
+            f"with {path.name}:{'+'.join(list(layers)[:3])}."
+        )
     journal.note(f"{path.name}: reading the layer {candidates[0]!r}. Pick another with {path.name}:LAYER.")
     return candidates[0]
 

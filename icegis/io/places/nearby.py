@@ -18,6 +18,7 @@ from icegis.units import KM_PER_MILE
 #: A town is taken for a disc this densely settled, so that a city's edge is not named after a small neighbour.
 _PEOPLE_PER_KM2 = 1000
 _IN_TOWN_MI = 1.5
+_ONE_PLACE_MI = 30
 _DWARFS = 5
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
@@ -37,7 +38,9 @@ def whereabouts(geometries: NDArray[np.object_]) -> list[str]:
     """
     towns, found = catalog.table("towns"), []
     points = middles(geometries)
-    for point, code in zip(points, county_codes_at(points), strict=True):
+    west, south, east, north = shapely.bounds(geometries).T
+    are_wide = geodesy.distance_km(west, south, east, north) > _ONE_PLACE_MI * KM_PER_MILE
+    for point, code, is_wide in zip(points, county_codes_at(points), are_wide, strict=True):
         county = names.counties().get(code)
         if county is None or (near := towns[towns["state"] == county.state]).empty:
             found.append(county.title if county else "")
@@ -45,10 +48,11 @@ def whereabouts(geometries: NDArray[np.object_]) -> list[str]:
         km = geodesy.distance_km(point.x, point.y, near["longitude"].to_numpy(), near["latitude"].to_numpy())
         nearest = (km - np.sqrt(near["population"].to_numpy() / _PEOPLE_PER_KM2 / np.pi)).argmin()
         town, miles = near.iloc[nearest], km[nearest] / KM_PER_MILE
-        east = (point.x - town["longitude"]) * math.cos(math.radians(point.y))
-        way = _COMPASS[round(math.atan2(east, point.y - town["latitude"]) / math.tau * len(_COMPASS)) % len(_COMPASS)]
-        name = town["name"] + _which(town, near)
-        found.append(f"{miles:.0f} mi {way} of " * bool(miles >= _IN_TOWN_MI) + f"{name}, {county.state}")
+        across = (point.x - town["longitude"]) * math.cos(math.radians(point.y))
+        way = _COMPASS[round(math.atan2(across, point.y - town["latitude"]) / math.tau * len(_COMPASS)) % len(_COMPASS)]
+        lead = f"{miles:.0f} mi {way} of " * bool(miles >= _IN_TOWN_MI)
+        lead = f"In part {lead or 'at '}" if is_wide else lead
+        found.append(f"{lead}{town['name']}{_which(town, near)}, {county.state}")
     return found
 
 

@@ -153,7 +153,7 @@ def _cost_against(cost: str, benefit: str, benefit_words: str) -> Callable[[Outp
         top = frame.dropna(subset=[benefit, cost]).nlargest(MOST_PROJECTS, benefit)
         if top.empty:
             return {}
-        numbered = np.array([f"Row {row + 1}" for row in top.index], object)
+        numbered = np.array([f"No. {row + 1}" for row in top.index], object)
         names = columns.texts(top, name, default=numbered) if (name := columns.name_column(top)) else numbered
         title = f"{benefit_words} against cost" + f", the {len(top)} greatest" * (len(frame) > MOST_PROJECTS)
         figure, axes = _bar_chart(title, list(names), row_in=0.5)

@@ -68,12 +68,12 @@ def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> Ra
         return None
 
     name = result.name_column(layer)
-    table = [_Column(result.result(layer, name).heading if name else "Row in the file", list(excerpt.names[top]))]
+    table = [_Column(result.result(layer, name).heading if name else "Place in the list", list(excerpt.names[top]))]
     if ranking.is_placed and isinstance(frame, GeoDataFrame):
         towns = whereabouts(vectors.working_geometry(frame.iloc[top], LONLAT))
         table += [_Column("Where", [town or "–" for town in towns])] * any(towns)
     for field in _filled(frame.iloc[top], ranking.shown):
-        if field != name and (field != "unknown_km" or frame[field].iloc[top].any()):
+        if field != name and (not field.startswith("unknown_") or frame[field].iloc[top].any()):
             table += _columns(frame.iloc[top], field, result.result(layer, field))
     table = table[:_MOST_COLUMNS]
 
@@ -84,7 +84,7 @@ def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> Ra
     elif zeros := len(frame) - len(top) - unknown * (not lists_all):
         note = f"Not listed: {zeros:,} with none."
     if unknown:
-        note += f" No value is known for {unknown:,}. Unknown does not mean safe."
+        note += f" No value is known for {wording.count(unknown, result.noun(layer))}. Unknown does not mean safe."
     is_unranked = ranking.any_of and (keys.loc[listed.index].nunique() <= 1).all() and len(listed) > 1
     return RankedRows(
         "Exposed assets" if is_unranked else ranking.heading,
