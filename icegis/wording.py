@@ -182,7 +182,8 @@ class Quantity:
 
     def text(self, value: float) -> str:
         """A metric value with the unit shown, such as `0.50 in`."""
-        return self.bare(value) + (self.unit if math.isfinite(value) else "")
+        words = self.bare(value) + (self.unit if math.isfinite(value) else "")
+        return "1 day" if words == "1 days" else words
 
     def between(self, low: float, high: float) -> str:
         """`0.46 to 0.63 in`, or one value where the two read alike."""

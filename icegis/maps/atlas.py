@@ -82,10 +82,12 @@ def _features(source: Any, subject: Subject, name_field: str | None, input_crs: 
     if name_field is None and subject.name_column in frame:
         name_field = subject.name_column
     shapes = vectors.working_geometry(frame, LONLAT)
+    with journal.muted():
+        areas = vectors.working_geometry(vectors.with_true_edges(frame), LONLAT)
     found = []
     for position, (name, shape) in enumerate(zip(_names(frame, name_field), shapes, strict=True)):
         rows = subject.rows_like(shape, name, position) if shape is not None else np.empty(0, int)
-        found.append(AtlasPlace(name, shape, rows if len(rows) else None))
+        found.append(AtlasPlace(name, shape, rows) if len(rows) else AtlasPlace(name, areas[position]))
     found = _located(found)
     held = [
         place

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -54,6 +56,11 @@ class Callout:
     figure: str
     number: int
     is_aside: bool = False
+
+
+def are_numbered(count: int) -> bool:
+    """Whether a map of so many projects gives each a number, which their pages and their table must then give too."""
+    return MOST_NAMED < count <= MOST_INDEXED
 
 
 def are_indexed(callouts: Sequence[Callout]) -> bool:
@@ -179,8 +186,14 @@ def _index_rows(callouts: Sequence[Callout], width_in: float) -> int:
     return math.ceil(len(callouts) / _index_columns(width_in))
 
 
-def _fitted(name: str, width_in: float) -> str:
-    """A long name keeps its last two words, which often tell it from the next, as in "phase 2"."""
+def _fitted(name: str, width_in: float, uses: Counter[str]) -> str:
+    """A long name first loses the words that most others use too. Then it keeps its last two, as in "phase 2"."""
+    words = name.split()
+    for place in sorted(range(len(words)), key=lambda place: -uses[words[place]]):
+        if uses[words[place]] < 2 or text_width_in(name, _INDEX_PT) <= width_in:
+            break
+        words[place] = "…"
+        name = re.sub("…( …)+", "…", " ".join(words))
     if text_width_in(name, _INDEX_PT) <= width_in:
         return name
     end = " " + " ".join(name.split()[-2:])
@@ -198,6 +211,7 @@ def draw_index(sheet: Canvas, callouts: Sequence[Callout], left: float, top: flo
         line_height_in(_INDEX_PT),
     )
     number_in = text_width_in(str(max(each.number for each in callouts)), _INDEX_PT, bold=True)
+    uses = Counter(word for name in {each.name for each in callouts} for word in set(name.split()))
     for place, each in enumerate(sorted(callouts, key=lambda each: each.number)):
         x, y = left + place // rows * column_in, top - (place % rows + 0.5) * step
         right = x + column_in - 0.15
@@ -205,5 +219,5 @@ def draw_index(sheet: Canvas, callouts: Sequence[Callout], left: float, top: flo
             sheet.rectangle((x, y - step / 2, right - x, step), "#f1f3f5", linewidth=0)
         room = right - x - number_in - text_width_in(each.figure, _INDEX_PT) - 0.15
         sheet.text(x + number_in, y, str(each.number), _INDEX_PT, ha="right", weight="bold")
-        sheet.text(x + number_in + 0.07, y, _fitted(each.name, room), _INDEX_PT)
+        sheet.text(x + number_in + 0.07, y, _fitted(each.name, room, uses), _INDEX_PT)
         sheet.text(right, y, each.figure, _INDEX_PT, ha="right")

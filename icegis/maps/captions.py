@@ -58,9 +58,9 @@ def title(results: Sequence[Output], layers: Sequence[MapLayer], *, chosen_field
     return own if is_own or not result.headline else headline(result)
 
 
-def notice(results: Sequence[Output]) -> str:
+def notice(results: Sequence[Output], own: Sequence[Caveat] = ()) -> str:
     """A plain statement if any of the data is not real or not local."""
-    not_real = list(dict.fromkeys(caveat.banner for caveat in all_caveats(results) if caveat.banner))
+    not_real = list(dict.fromkeys(caveat.banner for caveat in all_caveats(results, own) if caveat.banner))
     return f"Based on {listing(not_real)}" if not_real else ""
 
 

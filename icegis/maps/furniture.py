@@ -15,8 +15,7 @@ from shapely import affinity
 from icegis import palettes
 from icegis.io import catalog
 from icegis.io.places import names
-from icegis.io.places.nearby import middles
-from icegis.io.places.points import county_codes_at
+from icegis.io.places.nearby import spots_on_land
 from icegis.maps import basemap
 from icegis.maps.canvas import Box, Canvas
 from icegis.maps.figures import shorten
@@ -68,7 +67,7 @@ def draw_scale_and_north(canvas: Canvas, view: View) -> None:
 
 def draw_inset(figure: Figure, view: View, subject: NDArray[np.object_], box: Box) -> None:
     """A small map of the state that holds most of the subject, with the view marked on it."""
-    codes = county_codes_at(middles(subject[:: max(len(subject) // _PLACES_TRIED, 1)]))
+    _, codes = spots_on_land(subject[:: max(len(subject) // _PLACES_TRIED, 1)])
     holders = Counter(names.counties()[code].state for code in codes if code)
     corners = view.on_earth([0, view.width_in, view.width_in, 0], [0, 0, view.height_in, view.height_in])
     if not (holders and np.isfinite(corners).all()):

@@ -60,7 +60,11 @@ class Key:
             replace(entry, symbols=tuple(key[label].symbols[0] if label in key else None for key in (under, over)))
             for label, entry in (under | over).items()
         ]
-        what = "" if self.title == ground.title else f"{wording.in_a_sentence(self.title)} "
+        what = (
+            ""
+            if self.title == ground.title or self.subject.startswith("The ")
+            else f"{wording.in_a_sentence(self.title)} "
+        )
         subject = f"Boxes: on the ground. Symbols: {what}{wording.in_a_sentence(self.subject)}."
         return Key(ground.title, subject, tuple(sorted(rows, key=lambda row: row.lower)), self.marker, ground.legend)
 

@@ -34,6 +34,8 @@ SMALLEST_SHAPE_IN = 0.12
 MOST_SEPARATE = 60
 _FARTHEST_UNKNOWN_DEG = 10
 _SHORTEST_DASHED_IN = 0.35
+#: Among points or lines, a polygon that fills this share of the frame is drawn by its edge, so that it hides nothing.
+_WIDE_SHARE = 0.12
 _SMALLEST_TILE_IN = 0.05
 
 SAMPLE_POINTS = 2000
@@ -280,20 +282,26 @@ class Features:
     def draw(self, canvas: Canvas, view: View, dpi: int) -> Key:
         """Draw class by class, so that the worst lies on top."""
         rows, shapes = view.project(self.geometries)
-        is_seen = shapely.intersects(shapely.box(0, 0, view.width_in, view.height_in), shapes)
+        frame = shapely.box(0, 0, view.width_in, view.height_in)
+        is_seen = shapely.intersects(frame, shapes)
         rows, shapes = rows[is_seen], self._visible_at_scale(rows, shapes)[is_seen]
         classes = np.zeros(len(rows), int) if self.classes is None else self.classes[rows]
         if self.level > 1:
             canvas.protect(np.where(dimensions(shapes) == 2, shapely.boundary(shapes), shapes))
+        is_mixed = len(np.unique(dimensions(self.geometries[rows]))) > 1 and self.level > 1
         counts = np.zeros(3)
         for dimension in (2, 1, 0):
             parts, owner = geodesy.single_parts(shapes, dimension)
             counts[dimension] = len(np.unique(owner))
             for position in np.unique(classes[owner]):
                 symbol = self._symbol(KINDS[dimension], position, classes)
-                canvas.symbol(parts[classes[owner] == position], symbol, self._marker)
+                ours = parts[classes[owner] == position]
+                if dimension == 2 and is_mixed and position >= 0:
+                    is_wide = shapely.area(shapely.clip_by_rect(ours, *frame.bounds)) > _WIDE_SHARE * frame.area
+                    canvas.symbol(shapely.boundary(ours[is_wide]), self._symbol("line", position, classes))
+                    ours = ours[~is_wide]
+                canvas.symbol(ours, symbol, self._marker)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
-        is_mixed = len(np.unique(dimensions(self.geometries[rows]))) > 1 and self.level > 1
         key = self._key(KINDS[0 if is_mixed else commonest], classes)
         is_doubted = False if self.partly_unknown is None else self.partly_unknown[rows]
         for dimension, (words, mark) in _PARTLY_UNKNOWN.items():

@@ -23,7 +23,7 @@ from icegis.io.places import areas
 from icegis.io.places.nearby import whereabouts
 from icegis.maps import captions
 from icegis.maps.atlas import AtlasPlace
-from icegis.maps.callouts import MOST_NAMED
+from icegis.maps.callouts import MOST_NAMED, are_numbered
 from icegis.maps.figures import figure_bytes, pdf_bytes, text_width_in
 from icegis.maps.findings import Rows, Subject, Told
 from icegis.maps.layers import Features, Geometries, MapLayer, main_extent
@@ -57,7 +57,7 @@ class Pages:
         self._caveats = captions.all_caveats(results, own)
         more = "The report and the output's own record list every assumption. " * bool(self._caveats)
         self._blank = replace(
-            blank or Page(), notice=captions.notice(results), sources=more + captions.sources(results)
+            blank or Page(), notice=captions.notice(results, own), sources=more + captions.sources(results)
         )
 
     def _of_other_assets(self) -> list[Caveat]:
@@ -106,6 +106,11 @@ class Pages:
             is_crowded = len(self.subject.neighbours(extent, place.rows)) > 0
             near = self.subject.neighbours(surroundings(extent, _AROUND_A_SITE_DEG), place.rows)
             near = near if len(near) <= MOST_NAMED else self.subject.neighbours(extent, place.rows)
+            near = near[
+                ~shapely.covers(self.subject.geometries[near], place.shape.envelope.buffer(_AROUND_A_SITE_DEG / 8))
+            ]
+            if self.subject.noun == "project" and are_numbered(len(self.subject.geometries)):
+                about = f"No. {place.rows[0] + 1}. {about}"
             told = replace(told, callouts=told.callouts + self.subject.asides(near))
         text_width_in(place.name, 1)  # so that this process hears of letters that the font lacks
         page = replace(self._page(told, shapes), title=place.name, subtitle=about, place=shapes)

@@ -101,7 +101,7 @@ def exposure(
 
     from icegis.analysis.exposure import findings, inputs
     from icegis.analysis.exposure.amounts import PROJECT
-    from icegis.analysis.exposure.climate import climate_hazard
+    from icegis.analysis.exposure.climate import climate_hazard, declare_modelled
     from icegis.analysis.exposure.grouping import read_grouping
     from icegis.analysis.exposure.pieces import Assets
     from icegis.analysis.exposure.study import Study, find_buried, storm_fields
@@ -128,6 +128,8 @@ def exposure(
         read = climate_hazard(climate, located, noun)
     else:
         read = load_hazard(hazard, reading, bounds=located.bounds, input_crs=input_crs)
+        if read.kind == "likelihood":
+            declare_modelled(noun)
     buried = np.zeros(len(frame), bool)
     if not include_buried:
         buried = find_buried(frame, located, are_projects=noun == PROJECT, in_climate=hazard is None)

@@ -64,7 +64,7 @@ def test_the_headline_counts_the_projects_and_their_cost_and_leads_with_how_ofte
     assert findings(result).startswith(
         f"A damaging ice storm is expected about once in {years:.0f} years at each of these 8"
     )
-    assert f"Together the projects cost ${proposals()['cost_usd'].sum():,}." in findings(result)
+    assert f"Together those projects cost ${proposals()['cost_usd'].sum():,}." in findings(result)
     assert result.layers["summary"]["return_period_years"].item() == pytest.approx(years)
 
 
@@ -72,7 +72,7 @@ def test_a_storms_headline_counts_the_projects_that_it_reached():
     """The sites lie under no ice, 0.25 in, 1.18 in and no data."""
     said = findings(icegis.exposure(sites().assign(cost=[1, 20, 300, 4000]), strips()))
     assert said.startswith(
-        "2 of 4 projects had 0.10 in (2.5 mm) or more of radial ice. Together the projects cost $320. "
+        "2 of 4 projects had 0.10 in (2.5 mm) or more of radial ice. Together those projects cost $320. "
         "The ice is not known at 1"
     )
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+import xarray as xr
 from rasterio.windows import Window
 
 import icegis
@@ -169,9 +170,21 @@ def test_shapes_that_were_joined_or_moved_get_no_figures(risks):
         assert said(altered).startswith("These shapes were cut, joined or moved")
 
 
-def test_a_point_may_stand_for_its_shape(crossings):
-    points = crossings.set_geometry(crossings.representative_point()).to_crs(5070)
-    assert said(points).partition(".")[0] == said(crossings).partition(".")[0]
+def test_a_line_that_became_its_centre_gets_no_miles(crossings):
+    assert said(crossings.set_geometry(crossings.representative_point())).startswith("These shapes were cut")
+
+
+def test_a_lone_band_of_a_simulated_storm_is_still_called_simulated():
+    ice = icegis.accrete(icegis.storm(area="-99,40,-98,41"))["radial_ice_mm"]
+    for drawn in (ice, icegis.exposure(sites(), ice)):
+        assert "Based on simulated weather" in words_on(icegis.map(drawn, dpi=50))
+
+
+def test_a_saved_raster_opened_plainly_and_a_table_merged_with_a_layer_keep_their_crs(climate, risks, tmp_path):
+    climate.to_netcdf(tmp_path / "a.nc")
+    assert said(xr.load_dataset(tmp_path / "a.nc")) == said(climate)
+    merged = pd.DataFrame({"name": risks["name"]}).merge(risks.to_crs(5070))
+    assert "Vermont" in words_on(icegis.map(merged, dpi=50))
 
 
 def test_the_parts_of_an_exploded_asset_are_not_taken_for_repeats():

@@ -8,6 +8,7 @@ import sys
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from matplotlib.figure import Figure
@@ -20,6 +21,7 @@ from icegis.io.places.nearby import whereabouts
 from icegis.maps import callouts, compose, series
 from icegis.maps.atlas import AtlasPlace
 from icegis.maps.page import draw_page
+from icegis.maps.report.rankings import tables_of
 from icegis.maps.view import View
 from tests.maps.builders import colours_at, findings_on, on_map, proposals, read_results, sites, strips, words_on
 
@@ -64,7 +66,7 @@ def test_a_countys_page_speaks_of_its_own_projects(projects):
 
 
 def test_a_result_that_was_filtered_is_described_as_it_is(projects):
-    assert "Together the projects cost $7,350,000." in findings_on(
+    assert "Together those projects cost $7,350,000." in findings_on(
         icegis.map(projects[projects["cost_usd"] > 1e6], dpi=50)
     )
     risk = icegis.risk(sites(), daily_income=1e6)
@@ -355,3 +357,65 @@ def test_a_page_of_two_like_results_says_that_it_tells_of_one(projects):
     halves = [icegis.exposure(rows) for rows in (proposals()[:3], proposals()[3:])]
     assert "of those drawn are named, counted or given pages" in words_on(icegis.map(halves, dpi=50))
     assert "of those drawn" not in words_on(icegis.map(projects, dpi=50))
+
+
+def test_a_facilitys_page_gives_the_backup_power_that_its_figures_count():
+    none, one = (icegis.risk(sites()[:2], daily_income=1e5, backup_days=days) for days in (None, 1))
+    assert "Backup power: 0 days." in " ".join(page_of(none)[0].findings)
+    assert "Backup power: 1 day." in " ".join(page_of(one)[0].findings)
+
+
+def test_a_projected_area_keeps_its_straight_edges_and_a_series_names_counties():
+    area = gpd.GeoSeries([shapely.box(-72.6, 42.7, -70.6, 43.5)], crs=4326).to_crs(5070)
+    spots = projects_at(*shapely.points([(-71.6, 43.502), (-71.6, 43.2), (-71.6, 43.52)]))
+    assert len(icegis.risk(spots, area=area)) == spots.to_crs(5070).within(area[0]).sum() == 2
+    assert list(read_area(pd.Series(["33001", "33003"]))["name"]) == ["Belknap", "Carroll"]
+
+
+def test_the_index_keeps_the_words_that_tell_long_names_apart_and_pages_repeat_its_numbers():
+    towns = [
+        "Putnam",
+        "Avon",
+        "Bethel",
+        "Canton",
+        "Darien",
+        "Easton",
+        "Granby",
+        "Hebron",
+        "Kent",
+        "Lisbon",
+        "Monroe",
+        "Orange",
+        "Salem",
+    ]
+    names = [f"Install backup generator at {town} High School emergency shelter" for town in towns]
+    result = icegis.exposure(projects_at(*shapely.points(np.linspace(-73.3, -72, 13), 41.6)).assign(name=names))
+    index = [text.get_text() for text in icegis.map(result, dpi=50).axes[0].texts if "…" in text.get_text()]
+    assert all(town in entry for town, entry in zip(towns, index, strict=True))
+    assert page_of(result, 6)[0].subtitle.startswith("No. 7. ")
+    (table,) = tables_of(read_results([result])[0], None)
+    assert ["7", names[6]] in [row[:2] for row in table.rows]
+
+
+def test_a_project_as_wide_as_the_county_does_not_hide_the_ground_on_anothers_page():
+    result = icegis.exposure(projects_at(shapely.Point(-81, 34), shapely.box(-82, 33, -80, 35)))
+    page, figure = page_of(result)
+    ((red, _, blue),) = map(palettes.rgb, colours_at(figure, [(5.5, 1.5)]))
+    assert red < blue + 30  # the ground's blue or green, and no asset's orange
+    assert [each.name for each in page.callouts] == ["Project 0"]
+
+
+def test_a_countys_page_says_which_projects_reach_beyond_it_and_where_the_ice_is_taken():
+    line = shapely.LineString([(-90.7, 46.4), (-89.4, 43.1)])
+    said = findings_on(icegis.map(icegis.exposure(projects_at(line)), area="Ashland County, WI", dpi=50))
+    assert "reaches beyond this area, and its figures are for the whole of it" in said
+    assert "at its iciest place" in " ".join(page_of(icegis.exposure(projects_at(line)))[0].findings)
+
+
+def test_a_tie_for_most_often_is_told():
+    result = icegis.exposure(projects_at(*shapely.points([(-96, 36), (-96, 36), (-102, 39)])))
+    assert "most often at Project 0 and 1 more (" in findings_on(icegis.map(result, dpi=50))
+
+
+def test_a_cable_whose_middle_is_over_water_is_placed_by_an_end():
+    assert whereabouts(np.array([shapely.LineString([(-87.95, 43.04), (-86.25, 43.23)])])) != [""]

@@ -200,6 +200,6 @@ def test_every_project_is_tabled_with_its_town_cost_and_range(tmp_path):
         "Cost": "$420,000",
         "Damaging ice storm": f"Once in {row['return_period_years']:.0f} years",
         "90% range": f"Once in {row['return_period_low_years']:.1f} to {row['return_period_high_years']:.0f} years",
-        "50-year ice": f"{row['ice_50yr_mm'] / 25.4:.2f} in",
+        "50-year ice, worst place": f"{row['ice_50yr_mm'] / 25.4:.2f} in",
     }
     assert all(row_of(page, name) for name in result["name"])

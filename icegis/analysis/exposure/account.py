@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from icegis import units, wording
-from icegis.analysis.exposure.amounts import ASSET, SHAPES, share, size
+from icegis.analysis.exposure.amounts import ASSET, SHAPES, reach_beyond, share, size
 from icegis.analysis.exposure.in_climate import InClimate
 from icegis.analysis.exposure.under_storm import UnderStorm, parts_inside
 from icegis.schema import Account, Excerpt
@@ -30,7 +30,7 @@ def account(excerpt: Excerpt) -> Account | None:
     noun = facts.get("noun") or noun_for(rows)
     if "t3plus" in rows and not {"ice_max_mm", "spia_max"} & set(rows):
         names = excerpt.names.mask(excerpt.names.str.isdigit(), f"{noun} " + excerpt.names)
-        climate = InClimate(rows, names, noun, excerpt.area is not None)
+        climate = InClimate(rows, names, noun, None if excerpt.area is None else reach_beyond(rows, excerpt.area))
         return Account(f"How often damaging ice storms strike the {noun}s", climate.findings(), climate.figure)
     if "exposed" not in rows:
         return None

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from icegis import wording
+from icegis.spatial.geodesy import LONLAT
 
 PROJECT, ASSET = "project", "asset"
 #: For each kind of geometry: the field of its whole size, the ending of those that hold parts of it, and its noun.
@@ -34,6 +36,11 @@ def are_buried(rows: pd.DataFrame) -> pd.Series:
     return rows["buried_km"] > 0 if "buried_km" in rows else pd.Series(False, rows.index)
 
 
+def reach_beyond(rows: pd.DataFrame, area: shapely.Geometry) -> pd.Series:
+    """Which rows lie partly outside an area that is in degrees."""
+    return pd.Series(~shapely.covers(area, rows.geometry.to_crs(LONLAT).to_numpy()), rows.index)
+
+
 def unknown_parts(rows: pd.DataFrame) -> pd.Series:
     """What to add to each asset's figure if the hazard covers only some of it."""
     unknown = pd.Series(0.0, rows.index)
@@ -57,4 +64,6 @@ def cost_of(rows: pd.DataFrame, which: str = "those") -> str:
         )
     if len(rows) == 1:
         return f" The project costs {total}."
-    return f" Together the projects cost {total}." if which == "those" else f" All {len(rows):,} projects cost {total}."
+    return (
+        f" Together those projects cost {total}." if which == "those" else f" All {len(rows):,} projects cost {total}."
+    )

@@ -42,16 +42,21 @@ def climate_hazard(climate: Any, assets: Assets, noun: str) -> Hazard:
     pieces = assets.pieces(replace(located, values=dict.fromkeys(("t3plus", "t3plus_low", "lon", "lat"))))
     spots = pd.DataFrame(pieces.values, pieces.row).sort_values("t3plus").groupby(level=0).head(1)
     model.at(model.places(spots["lon"].to_numpy(), spots["lat"].to_numpy()))
+    declare_modelled(noun)
+    _declare(model, f"{noun}s")
+    if spots["t3plus_low"].isna().all():
+        field = replace(field, values=dict.fromkeys((*LIKELIHOOD_FIELDS, *RETURN_FIELDS)))
+    return Hazard("the ice climate", (field,), field)
+
+
+def declare_modelled(noun: str) -> None:
+    """Say what a climate's figures are, whether they come straight from it or by way of a likelihood map."""
     journal.assume(
         "modelled_frequency",
         "A damaging ice storm is one that cuts power for a day or more (SPIA level 3 or worse). How often it comes is "
         f"modelled from the region's climate. It was not measured at the {noun}s, and local terrain is left out.",
         severity="caution",
     )
-    _declare(model, f"{noun}s")
-    if spots["t3plus_low"].isna().all():
-        field = replace(field, values=dict.fromkeys((*LIKELIHOOD_FIELDS, *RETURN_FIELDS)))
-    return Hazard("the ice climate", (field,), field)
 
 
 def _declare(model: Climate, noun: str) -> None:

@@ -17,8 +17,9 @@ _ICE = scales.RETURN_LEVEL.quantity
 _NEARLY_EVEN = 1.1
 
 
-def _varies(asset: pd.DataFrame) -> bool:
-    return "t3plus_max" in asset and bool((asset["t3plus_max"] > _NEARLY_EVEN * asset["t3plus"]).any())
+def _varies(rows: pd.DataFrame) -> bool:
+    """Whether the climate differs much from one part of some asset to another."""
+    return "t3plus_max" in rows and bool((rows["t3plus_max"] > _NEARLY_EVEN * rows["t3plus"]).any())
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class InClimate:
     rows: pd.DataFrame
     names: pd.Series
     noun: str
-    is_in_area: bool
+    reach_beyond: pd.Series | None = None
+    """On a page about an area, which of them lie partly outside it."""
 
     def findings(self) -> list[str]:
         """How often and at what cost, then the extremes, then the 50-year ice."""
@@ -43,6 +45,12 @@ class InClimate:
             "lies partly where the climate is not known, and its figure is for the rest",
             "lie partly where the climate is not known, and their figures are for the rest",
         )
+        if self.reach_beyond is not None:
+            apart += self._apart(
+                self.reach_beyond,
+                "reaches beyond this area, and its figures are for the whole of it",
+                "reach beyond this area, and their figures are for the whole of each",
+            )
         if known.empty:
             return [" ".join(apart) + cost_of(rows)]
         found = [self._how_often(known), " ".join([self._extremes(known), *apart]).strip(), self._ice(known)]
@@ -85,18 +93,20 @@ class InClimate:
         these = f"these {count:,} {self.noun}s" if count == total else wording.count(count, self.noun)
         where = f"at each of {these}, on average" if count > 1 else f"at {these}"
         if weights is not None and sizes[0][0] != "sites":
-            whole = " over their whole extent" * self.is_in_area
-            where = f"at any one place on {these}, on average{whole}"
+            where = f"at any one place on {these}, on average"
         cost = cost_of(self.rows, "those" if count == total else "all")
         return f"{_STORM} {often} {where}{doubt}.{cost}"
 
     def _extremes(self, known: pd.DataFrame) -> str:
         rates = known["t3plus"]
-        most, least = (
-            f"{self.names[row]} ({wording.how_often(rates[row])})" for row in (rates.idxmax(), rates.idxmin())
-        )
-        if wording.how_often(rates.max()) == wording.how_often(rates.min()):
+        words = rates.map(wording.how_often)
+        if words.nunique() == 1:
             return ""
+        ties = words.map(words.value_counts()) - 1
+        most, least = (
+            f"{self.names[row]}{f' and {ties[row]:,} more' * bool(ties[row])} ({words[row]})"
+            for row in (rates.idxmax(), rates.idxmin())
+        )
         return f"It comes most often at {most}, and least often at {least}."
 
     def _ice(self, known: pd.DataFrame) -> str:
@@ -108,4 +118,6 @@ class InClimate:
             return f"Even the ice that comes once in 50 years is {_ICE.text(most)} thick around a wire."
         amount = f"up to {_ICE.text(most)}" if least < _ICE.floor else _ICE.between(least, most)
         varies = f", depending on the {self.noun}" * (" to " in amount)
+        if _varies(known):
+            varies += ", at its iciest place" if len(known) == 1 or varies else f", at each {self.noun}'s iciest place"
         return f"About once in 50 years, ice around a wire reaches a thickness of {amount}{varies}."

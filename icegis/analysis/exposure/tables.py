@@ -80,7 +80,9 @@ class _HazardValues(Table):
     ice_25yr_mm = LikelihoodBands.ice_25yr_mm.but(
         "The radial ice reached once in 25 years, at the worst place.", scale=_RETURN_LEVEL
     )
-    ice_50yr_mm = LikelihoodBands.ice_50yr_mm.but("The same once in 50 years.", scale=_RETURN_LEVEL)
+    ice_50yr_mm = LikelihoodBands.ice_50yr_mm.but(
+        "The same once in 50 years.", scale=_RETURN_LEVEL, heading="50-year ice, worst place"
+    )
     ice_100yr_mm = LikelihoodBands.ice_100yr_mm.but("The same once in 100 years.", scale=_RETURN_LEVEL)
 
 

@@ -9,7 +9,17 @@ import pandas as pd
 import shapely
 
 from icegis import scales, wording
-from icegis.analysis.exposure.amounts import ASSET, PROJECT, SHAPES, are_buried, cost_of, share, size, unknown_parts
+from icegis.analysis.exposure.amounts import (
+    ASSET,
+    PROJECT,
+    SHAPES,
+    are_buried,
+    cost_of,
+    reach_beyond,
+    share,
+    size,
+    unknown_parts,
+)
 from icegis.schema import Excerpt
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT, Floats
@@ -213,7 +223,7 @@ def parts_inside(rows: pd.DataFrame, excerpt: Excerpt) -> pd.DataFrame:
     Any other shape that crosses the area's edge keeps those of its whole, and is marked. On a segment that leaves the
     area only the class of the ice is sure.
     """
-    is_whole = pd.Series(~shapely.covers(excerpt.area, rows.geometry.to_crs(LONLAT).to_numpy()), rows.index)
+    is_whole = reach_beyond(rows, excerpt.area)
     rows, segments, only_class = rows.copy(), excerpt.layer("segments"), pd.Series(False, rows.index)
     if segments is not None and is_whole.any():
         segments = segments[(segments["asset_row"] - 1).isin(rows.index[is_whole])]

@@ -143,7 +143,7 @@ def site_risk(sites: gpd.GeoDataFrame, hazard: HazardOptions, options: FacilityO
     for pattern, part in FIELDS_BY_LEVEL.items():
         for level, values in zip(OUTAGE_LEVELS, getattr(assessment, part).T, strict=True):
             fields[pattern.format(level)] = values
-    result = pd.DataFrame(fields)
+    result = pd.DataFrame(fields).assign(backup_counted_days=np.nan_to_num(given.backup_days))
     _state_findings(sites, result, ~np.isnan(given.backup_days))
     return result
 

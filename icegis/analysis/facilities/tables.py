@@ -90,7 +90,7 @@ class FacilityRisk(ClimateFields, RiskFigures):
             "Facilities most at risk",
             ("expected_loss_usd", "annual_unserved_h", "risk_usd", "t3plus"),
             (
-                "backup_used_days",
+                "backup_counted_days",
                 "annual_outage_h",
                 "annual_unserved_h",
                 "p_outage_1day",
@@ -109,7 +109,10 @@ class FacilityRisk(ClimateFields, RiskFigures):
     income_basis = Result(
         "Source of the income", "`given`, or `example` where the paper's figures describe its example plant's income."
     )
-    backup_used_days = Result("Backup power", "The days of backup power in the paper's figures.")
+    backup_counted_days = Result(
+        "Backup power", "The days of backup power in the expected figures: 0 if none is given."
+    )
+    backup_used_days = Result("Backup power in the paper's figures", "The days of backup power in the paper's figures.")
     income_used_usd = Result("Daily income used", "The daily income in the paper's figures.")
     v = Result("Vulnerability at level {}", "Vulnerability V at level 3, 4 and 5.", like="v[345]")
     downtime = Result("Time down at level {}", "Days down, L.", like="l[345]_days")

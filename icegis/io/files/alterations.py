@@ -120,7 +120,7 @@ def _has_more_of_any(now: pd.Series, then: pd.Series) -> bool:
 
 
 def _has_same_shapes(frame: pd.DataFrame, before: pd.DataFrame) -> bool:
-    """Whether each shape is one of the run's, or a point that stands for one, as its centre does."""
+    """Whether each shape is one of the run's."""
     if not (isinstance(frame, GeoDataFrame) and isinstance(before, GeoDataFrame) and frame.crs and before.crs):
         return len(frame) == len(before)
     now, then = (each.geometry.to_crs(before.crs).dropna().to_numpy() for each in (frame, before))
@@ -128,11 +128,8 @@ def _has_same_shapes(frame: pd.DataFrame, before: pd.DataFrame) -> bool:
     if not (len(now) and len(then)):
         return True
     nearly = _SAME_PLACE_DEG if before.crs.is_geographic else _SAME_PLACE_DEG * _METRES_PER_DEGREE
-    is_point = shapely.get_num_coordinates(now) == 1
-    held, _ = shapely.STRtree(shapely.envelope(then)).query(now[is_point], predicate="dwithin", distance=nearly)
-    gaps, _ = KDTree(_outlines(then)).query(_outlines(now[~is_point]), p=np.inf)
-    is_same = gaps <= nearly + _SAME_SIZE * shapely.length(now[~is_point])
-    return bool(len(np.unique(held)) == is_point.sum() and is_same.all())
+    gaps, _ = KDTree(_outlines(then)).query(_outlines(now), p=np.inf)
+    return bool((gaps <= nearly + _SAME_SIZE * shapely.length(now)).all())
 
 
 def _outlines(shapes: NDArray[np.object_]) -> NDArray[np.float64]:

@@ -21,6 +21,7 @@ KEY = "icegis_record"
 """The name of the tag, attribute or metadata item that holds the record as JSON."""
 ABOUT_SHEET = "about"
 
+_BANNERS = "icegis_based_on"
 _NOT_PARAMETERS = ("output", "overwrite", "ax")
 
 
@@ -42,7 +43,7 @@ class Run:
         for name, source in self.inputs:
             earlier = read_record(source) or {}
             is_rerun = name in tables and earlier.get("tool") == self.tool and "caveats" in earlier
-            for caveat in caveats(earlier):
+            for caveat in caveats(earlier) if earlier else _of_a_band(source):
                 if caveat.inherited or not is_rerun:
                     journal.declare(replace(caveat, inherited=True))
 
@@ -92,6 +93,16 @@ def caveats(record: dict[str, Any]) -> list[Caveat]:
     if "caveats" in record:
         return [Caveat.from_dict(stored) for stored in record["caveats"]]
     return in_order(first_release.caveats(record))
+
+
+def banners(record: dict[str, Any]) -> dict[str, str]:
+    """The attribute by which a band that is taken out of its dataset still says that it is simulated or made up."""
+    said = [caveat.as_dict() for caveat in caveats(record) if caveat.banner]
+    return {_BANNERS: json.dumps(said)} if said else {}
+
+
+def _of_a_band(source: Any) -> list[Caveat]:
+    return [Caveat.from_dict(each) for each in json.loads(getattr(source, "attrs", {}).get(_BANNERS, "[]"))]
 
 
 def _plain(value: Any, *, is_input: bool) -> Any:

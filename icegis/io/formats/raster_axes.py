@@ -73,8 +73,9 @@ def _as_dataset(source: xr.Dataset | xr.DataArray) -> xr.Dataset:
 def _stated_crs(dataset: xr.Dataset) -> Any:
     from rioxarray.exceptions import RioXarrayError
 
-    try:
-        return dataset.rio.crs
+    mappings = {str(band.attrs.get("grid_mapping")) for band in dataset.data_vars.values()} | {"spatial_ref"}
+    try:  # a plain `xr.open_dataset` leaves the grid mapping among the variables
+        return dataset.set_coords(mappings & set(map(str, dataset.data_vars))).rio.crs
     except RioXarrayError:
         return None
 

@@ -29,6 +29,7 @@ MAX_FEATURES = 10_000_000
 
 _IN_ARCHIVES = (".shp", ".gpkg", ".geojson", ".kml", ".fgb", ".gml")
 _CUT_NAMES = "icegis_cut_names"
+_EDGE_STEP_M = 2000
 _NULLABLE = {"bool": "boolean", "int16": "Int16", "int32": "Int32", "int64": "Int64"}
 
 
@@ -58,6 +59,12 @@ def read_layer(
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source.rename("geometry"))
         source.attrs = {sources.LABEL: label}
+    if (
+        isinstance(source, pd.DataFrame)
+        and not isinstance(source, gpd.GeoDataFrame)
+        and getattr(source.dtypes.get("geometry"), "name", "") == "geometry"
+    ):
+        source = gpd.GeoDataFrame(source).__finalize__(source)  # as `table.merge(layer)` leaves it
     if isinstance(source, pd.DataFrame):
         frame = tables.read_table(source, allow_empty=True)
     elif tables.is_table(source):
@@ -244,6 +251,14 @@ def _is_cut_shapefile(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return 2 * int.from_bytes(file.read(28)[24:], "big") > path.stat().st_size
+
+
+def with_true_edges(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A projected layer with vertices enough for its straight edges to keep their course in degrees."""
+    if not frame.crs.is_projected:
+        return frame
+    step = _EDGE_STEP_M / frame.crs.axis_info[0].unit_conversion_factor
+    return frame.set_geometry(frame.geometry.segmentize(step))
 
 
 def working_geometry(frame: gpd.GeoDataFrame, crs: Any = None) -> NDArray[np.object_]:

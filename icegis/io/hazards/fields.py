@@ -45,7 +45,10 @@ def read_field(
             unknown = np.isnan(values["ice_mm"])
             values |= {name: np.where(unknown, np.nan, end) for name, end in zip(RANGES["ice"], ordered, strict=True)}
     if "spia" in values and ((values["spia"] < 0) | (values["spia"] > 5)).any():
-        raise InputError(f"{label}: the band 'spia' has values outside 0 to 5. Declare its no-data value.")
+        raise InputError(
+            f"{label}: the band 'spia' has values outside 0 to 5. Declare its no-data value or, if "
+            "arithmetic has changed it, give the band of ice alone."
+        )
     return HazardField(raster.grid, with_t3plus(values, label), reports=stored_reports.from_tags(raster.metadata))
 
 

@@ -53,8 +53,9 @@ def stated_unit(place: str, name: str, attribute: str | None) -> str | None:
     named = unit_in(name)
     if named and attribute and _mm_in(attribute) not in (None, _mm_in(named)):
         raise InputError(
-            f"{place} is named as {named}, but its attribute `units` says {attribute!r}. Correct whichever is wrong. "
-            f'In Python, after converting the values, add .assign_attrs(units="{named}").'
+            f"{place} is named as {named}, but its attribute `units` says {attribute!r}. If the values are in "
+            f"{attribute}, rename it. If they are in {named}, correct the attribute, as with "
+            f'.assign_attrs(units="{named}").'
         )
     return attribute or named
 

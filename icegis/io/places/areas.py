@@ -32,6 +32,8 @@ def read_area(area: Any, *, input_crs: Any = None) -> gpd.GeoDataFrame:
     """
     if isinstance(area, shapely.Geometry):
         area = shapes.as_series(area)
+    elif isinstance(area, pd.Series) and not isinstance(area, gpd.GeoSeries):
+        area = area.tolist()
     if sources.holds_data(area) or isinstance(area, os.PathLike) or sources.looks_like_a_file(area):
         return _from_layer(area, input_crs)
     items = area if hasattr(area, "__iter__") and not isinstance(area, str) else [area]
@@ -83,7 +85,7 @@ def _from_names(found: list[str | names.County]) -> gpd.GeoDataFrame:
 def _from_layer(source: Any, input_crs: Any) -> gpd.GeoDataFrame:
     layer = vectors.read_layer(source, input_crs=input_crs)
     label = columns.label(layer)
-    geometry = vectors.working_geometry(layer, LONLAT)
+    geometry = vectors.working_geometry(vectors.with_true_edges(layer), LONLAT)
     if shapely.is_missing(geometry).all():
         raise InputError(f"{label} has no geometry to take an area from. {FORMS}")
     is_polygon = shapely.get_dimensions(geometry) == 2

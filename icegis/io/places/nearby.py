@@ -31,16 +31,27 @@ def middles(geometries: NDArray[np.object_]) -> NDArray[np.object_]:
     return points
 
 
+def spots_on_land(geometries: NDArray[np.object_]) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
+    """A point on each geometry and its county's code: its middle or, if that is over water, a vertex that is not."""
+    points = middles(geometries)
+    codes = county_codes_at(points)
+    for row in np.flatnonzero(codes == ""):
+        vertices = shapely.points(shapely.get_coordinates(geometries[row]))
+        if len(ashore := np.flatnonzero((held := county_codes_at(vertices)) != "")):
+            points[row], codes[row] = vertices[ashore[0]], held[ashore[0]]
+    return points, codes
+
+
 def whereabouts(geometries: NDArray[np.object_]) -> list[str]:
     """Where the middle of each geometry, in degrees, is: `Tulsa, OK` or `9 mi east of Utica, NY`. Empty where unknown.
 
     The town is the one of the same state whose edge is nearest. One with a namesake in the state gets its county too.
     """
     towns, found = catalog.table("towns"), []
-    points = middles(geometries)
+    points, codes = spots_on_land(geometries)
     west, south, east, north = shapely.bounds(geometries).T
     are_wide = geodesy.distance_km(west, south, east, north) > _ONE_PLACE_MI * KM_PER_MILE
-    for point, code, is_wide in zip(points, county_codes_at(points), are_wide, strict=True):
+    for point, code, is_wide in zip(points, codes, are_wide, strict=True):
         county = names.counties().get(code)
         if county is None or (near := towns[towns["state"] == county.state]).empty:
             found.append(county.title if county else "")

@@ -15,6 +15,7 @@ from icegis import wording
 from icegis.io.files.results import Output
 from icegis.io.formats import columns, vectors
 from icegis.io.places.nearby import whereabouts
+from icegis.maps.callouts import are_numbered
 from icegis.maps.styles import numeric
 from icegis.schema import Ranking, Result
 from icegis.spatial.grid import LONLAT
@@ -76,6 +77,8 @@ def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> Ra
         if field != name and (not field.startswith("unknown_") or frame[field].iloc[top].any()):
             table += _columns(frame.iloc[top], field, result.result(layer, field))
     table = table[:_MOST_COLUMNS]
+    if name and are_projects and ranking.is_placed and are_numbered(len(frame)):
+        table.insert(0, _Column("No.", [str(row + 1) for row in top], is_number=True))
 
     note, unknown = "", int(keys[order[0]].isna().sum())
     if len(top) < len(listed):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -113,4 +114,7 @@ def with_record(raster: xr.Dataset, record_text: str) -> xr.Dataset:
     """A raster with its record."""
     record = _Record(record_text)
     record.returned = {BANDS: raster}
-    return raster.assign_attrs({records.KEY: record})
+    stamped = raster.assign_attrs({records.KEY: record})
+    for band in stamped.data_vars.values():
+        band.attrs.update(records.banners(json.loads(record_text)))
+    return stamped
