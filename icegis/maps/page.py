@@ -142,9 +142,10 @@ def draw_map(canvas: Canvas, view: View, layers: Sequence[MapLayer], page: Page)
     under = [layer.draw(canvas, view, page.dpi) for layer in below]
     ground.draw_boundaries(under_lines=any(layer.level == 3 for layer in upper), over_colour=bool(below and not above))
     canvas.leave_ground()
+    beyond = None if page.focus is None else _draw_focus(canvas, view, page.focus)
     over = [layer.draw(canvas, view, page.dpi) for layer in upper]
-    if page.focus is not None:
-        _draw_focus(canvas, view, page.focus, veiled=not below)
+    if beyond and not below:  # under a veil, one class of coloured ground would pass for the next
+        canvas.shapes(beyond, ("white", 0.45))
     furniture.draw_scale_and_north(canvas, view)
     draw_callouts(canvas, view, page.callouts, numbered=are_indexed(page.callouts))
     for layer in reversed(ordered):
@@ -167,15 +168,15 @@ def _as_backdrop(layer: MapLayer, above: Sequence[Legend]) -> MapLayer:
     return replace(layer, legend=layer.legend.paler())
 
 
-def _draw_focus(canvas: Canvas, view: View, focus: Geometries, *, veiled: bool) -> None:
-    """Coloured ground gets no veil, under which one class would pass for the next."""
+def _draw_focus(canvas: Canvas, view: View, focus: Geometries) -> shapely.Geometry | None:
+    """Outline areas and ring smaller shapes. Returns what lies beyond the outline, if it is an area's."""
     shapes = shapely.make_valid(view.project(focus)[1])
     is_area = shapely.area(shapes) > _FOCUS_RING_IN**2
     outline = shapely.union_all([*shapes[is_area], *shapely.buffer(shapes[~is_area], _FOCUS_RING_IN)])
-    if veiled and is_area.any():
-        canvas.shapes(shapely.box(0, 0, canvas.width, canvas.height).difference(outline), ("white", 0.45))
     canvas.shapes(outline, stroke="white", linewidth=3.4)
     canvas.shapes(outline, stroke=palettes.INK, linewidth=1.6)
+    frame = shapely.box(0, 0, canvas.width, canvas.height)
+    return frame.difference(outline.buffer(0.012, quad_segs=1)) if is_area.any() else None
 
 
 def _draw_findings(sheet: Canvas, findings: Sequence[str], box: Box) -> None:

@@ -36,6 +36,7 @@ PAGES_A_TASK = 10
 """Each task's PDF embeds its own fonts, so fewer pages would cost time and size."""
 _AROUND_A_SITE_DEG = 0.13
 _FEW_NEIGHBOURS = 5
+_AMONG_ASSETS_DEG = 3
 
 
 class Pages:
@@ -137,12 +138,15 @@ def read_focus(area: Any, input_crs: Any) -> tuple[str, Geometries]:
 
 
 def check_something_shows(layers: Sequence[MapLayer], page: Page) -> None:
-    """Refuse a map that would be blank."""
+    """Refuse a map that would be blank, unless it is of a place among the assets, whose page says that it has none."""
     data = np.concatenate([layer.geometries if isinstance(layer, Features) else layer.extent() for layer in layers])
     if not len(data):
         raise InputError("There is nothing to map: no feature has a location. Use `icegis report` for the findings.")
     extent = main_extent(layers) if page.extent is None else page.extent
-    if not shapely.intersects(View.around(extent, (1, 1), page.crs).surroundings, data).any():
+    around = View.around(extent, (1, 1), page.crs).surroundings
+    if any(layer.level > 1 for layer in layers):
+        around = around.buffer(_AMONG_ASSETS_DEG)
+    if not shapely.intersects(around, data).any():
         west, south, east, north = shapely.total_bounds(data)
         raise InputError(
             f"None of the data is in --area. It lies within {west:.1f},{south:.1f},{east:.1f},{north:.1f} "

@@ -419,3 +419,17 @@ def test_a_tie_for_most_often_is_told():
 
 def test_a_cable_whose_middle_is_over_water_is_placed_by_an_end():
     assert whereabouts(np.array([shapely.LineString([(-87.95, 43.04), (-86.25, 43.23)])])) != [""]
+
+
+def test_a_side_layer_given_in_python_is_the_one_drawn(projects):
+    summary = icegis.exposure(proposals(), by="county").layers["summary"]
+    figure = icegis.map(summary.merge(summary[["fips"]].assign(customers=5)), field="customers", dpi=50)
+    assert "Customers" in words_on(figure)
+    assert not set(projects["name"]) & set(on_map(icegis.map(summary, dpi=50)))
+
+
+def test_a_county_with_no_site_gets_a_page_so_that_a_loop_goes_on():
+    risks = icegis.risk(sites())
+    assert findings_on(icegis.map(risks, area="Saline County, KS", dpi=50)).startswith("No facility lies in this area.")
+    with pytest.raises(icegis.InputError, match="None of the data is in"):
+        icegis.map(risks, area="Maine")

@@ -196,7 +196,8 @@ def _as_it_is(result: Output) -> Output:
             advice=f"They are in {some_of(alteration.changed, 3)}. To draw one of those, give --field.",
             severity="major",
         )
-    return replace(result, parts={main: source, **alteration.layers}, alteration=alteration)
+    others = alteration.layers if main == result.record.get("main_layer") else {}  # a side layer stands alone
+    return replace(result, parts={main: source, **others}, alteration=alteration)
 
 
 def _stored_size(result: Output) -> int:
