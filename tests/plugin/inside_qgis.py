@@ -13,6 +13,7 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsDateTimeRange,
+    QgsExpressionContextUtils,
     QgsFeature,
     QgsGeometry,
     QgsLayerTreeModel,
@@ -77,6 +78,10 @@ def run(name, parameters, cancel_when=None):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(name)
     context, log, loop, outcome = QgsProcessingContext(), Log(), QEventLoop(), {}
     context.setProject(QgsProject.instance())
+    # QGIS crashes if two threads build or drop the project's variables at once. In its window, earlier events have been
+    # handled by now, and the dialog builds the variables before the worker starts.
+    QgsApplication.processEvents()
+    QgsExpressionContextUtils.projectScope(QgsProject.instance())
     is_valid, problem = algorithm.checkParameterValues(parameters, context)
     if not is_valid:
         return log.said | {"ok": False, "errors": [problem]}
