@@ -58,10 +58,9 @@ def title(results: Sequence[Output], layers: Sequence[MapLayer], *, chosen_field
     return own if is_own or not result.headline else headline(result)
 
 
-def notice(results: Sequence[Output], own: Sequence[Caveat] = ()) -> str:
-    """A plain statement if any of the data is not real or not local."""
-    not_real = list(dict.fromkeys(caveat.banner for caveat in all_caveats(results, own) if caveat.banner))
-    return f"Based on {listing(not_real)}" if not_real else ""
+def banner(caveats: Sequence[Caveat]) -> str:
+    """What follows "Based on" if any of the data is not real or not local."""
+    return listing(list(dict.fromkeys(caveat.banner for caveat in caveats if caveat.banner)))
 
 
 def place(layers: Sequence[MapLayer]) -> str:

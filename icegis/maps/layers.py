@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from rasterio.features import geometry_mask
 from rasterio.transform import from_bounds
 from rasterio.warp import Resampling, reproject
-from scipy.ndimage import map_coordinates
 
 from icegis import palettes
 from icegis.maps.canvas import Canvas
@@ -142,6 +141,8 @@ class Surface:
 
     def along(self, area: shapely.Geometry) -> NDArray[np.floating[Any]]:
         """A smooth field's known values on an area's edge, where its extremes often lie between the cells' centres."""
+        from scipy.ndimage import map_coordinates  # slow to import, and needed only for a page about an area
+
         if not self.is_smooth:
             return np.zeros(0)
         edge = geodesy.reproject(np.array([area]), LONLAT, self.grid.crs)

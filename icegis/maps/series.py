@@ -23,7 +23,7 @@ from icegis.io.places import areas
 from icegis.io.places.nearby import whereabouts
 from icegis.maps import captions
 from icegis.maps.atlas import AtlasPlace
-from icegis.maps.callouts import MOST_NAMED, are_numbered
+from icegis.maps.callouts import MOST_NAMED, Callout, are_numbered
 from icegis.maps.figures import figure_bytes, pdf_bytes, text_width_in
 from icegis.maps.findings import Rows, Subject, Told
 from icegis.maps.layers import Features, Geometries, MapLayer, main_extent
@@ -54,11 +54,11 @@ class Pages:
     ) -> None:
         self.subject = Subject(results, layers)
         self._results, self._layers = results, layers
-        own = [*own, *self._of_other_assets()]
-        self._caveats = captions.all_caveats(results, own)
+        self._caveats = captions.all_caveats(results, [*own, *self._of_other_assets()])
+        basis = captions.banner(self._caveats)
         more = "The report and the output's own record list every assumption. " * bool(self._caveats)
         self._blank = replace(
-            blank or Page(), notice=captions.notice(results, own), sources=more + captions.sources(results)
+            blank or Page(), notice=basis and f"Based on {basis}", sources=more + captions.sources(results)
         )
 
     def _of_other_assets(self) -> list[Caveat]:
@@ -98,25 +98,28 @@ class Pages:
             told = self.subject.tell(place.shape) if is_area else self.subject.tell_near(place.shape)
         else:
             is_area, told = not self.subject.has_assets, self.subject.tell(rows=place.rows)
-        is_crowded = False
         if not is_area:
             extent = surroundings(shapes, self._reach_deg(shapes, place.rows))
             (where,) = whereabouts(shapes)
             about = f"{where}. {about}" if where else about
+        focus: Geometries | None = shapes
         if place.rows is not None:
-            is_crowded = len(self.subject.neighbours(extent, place.rows)) > 0
-            near = self.subject.neighbours(surroundings(extent, _AROUND_A_SITE_DEG), place.rows)
-            near = near if len(near) <= MOST_NAMED else self.subject.neighbours(extent, place.rows)
-            near = near[
-                ~shapely.covers(self.subject.geometries[near], place.shape.envelope.buffer(_AROUND_A_SITE_DEG / 8))
-            ]
+            in_view = self.subject.neighbours(extent, place.rows)
+            if told.callouts and not len(in_view):  # its label is enough to pick it out
+                focus = None
             if self.subject.noun == "project" and are_numbered(len(self.subject.geometries)):
                 about = f"No. {place.rows[0] + 1}. {about}"
-            told = replace(told, callouts=told.callouts + self.subject.asides(near))
+            told = replace(told, callouts=told.callouts + self._asides(place.shape, place.rows, extent, in_view))
         text_width_in(place.name, 1)  # so that this process hears of letters that the font lacks
         page = replace(self._page(told, shapes), title=place.name, subtitle=about, place=shapes)
-        is_plain = place.rows is not None and not is_crowded and any(not each.is_aside for each in told.callouts)
-        return replace(page, extent=extent, extent_margin=0.12, focus=None if is_plain else shapes)
+        return replace(page, extent=extent, extent_margin=0.12, focus=focus)
+
+    def _asides(self, shape: shapely.Geometry, rows: Rows, extent: Geometries, in_view: Rows) -> tuple[Callout, ...]:
+        """The names of an asset's neighbours, less any that surrounds it, whose name would be taken for its own."""
+        near = self.subject.neighbours(surroundings(extent, _AROUND_A_SITE_DEG), rows)
+        near = near if len(near) <= MOST_NAMED else in_view
+        surrounds = shapely.covers(self.subject.geometries[near], shape.envelope.buffer(_AROUND_A_SITE_DEG / 8))
+        return self.subject.asides(near[~surrounds])
 
     def _reach_deg(self, shapes: Geometries, rows: Rows | None) -> float:
         """The ground to show round an asset: less of it where its neighbours would be a clump."""

@@ -12,8 +12,8 @@ from icegis.caveats import Caveat
 from icegis.io import catalog, consumer_prices
 from icegis.io.files import records
 from icegis.io.formats.document import PROMPT_LABEL, Document
+from icegis.maps.captions import banner
 from icegis.maps.report.document import TERMS
-from icegis.maps.report.sections import banner
 from icegis.models.mitigation import dollars
 from icegis.version import __version__
 

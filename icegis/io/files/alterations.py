@@ -12,7 +12,6 @@ import shapely
 import xarray as xr
 from geopandas import GeoDataFrame, GeoSeries
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 #: The field by which a layer's rows lead back to those of the main layer, counted from 1.
 OWNER = "asset_row"
@@ -121,6 +120,8 @@ def _has_more_of_any(now: pd.Series, then: pd.Series) -> bool:
 
 def _has_same_shapes(frame: pd.DataFrame, before: pd.DataFrame) -> bool:
     """Whether each shape is one of the run's."""
+    from scipy.spatial import KDTree  # slow to import, and needed only for a result given in Python
+
     if not (isinstance(frame, GeoDataFrame) and isinstance(before, GeoDataFrame) and frame.crs and before.crs):
         return len(frame) == len(before)
     now, then = (each.geometry.to_crs(before.crs).dropna().to_numpy() for each in (frame, before))

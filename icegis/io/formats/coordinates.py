@@ -296,11 +296,11 @@ def _centres(frame: gpd.GeoDataFrame) -> tuple[NDArray[np.intp], NDArray[np.floa
 
 def check_lonlat(frame: gpd.GeoDataFrame, *, confirmed: bool) -> None:
     """Refuse swapped or impossible degrees and, unless `confirmed`, US longitudes that lost their minus sign."""
-    vertices, rows = shapely.get_coordinates(frame.geometry.array, return_index=True)
     if confirmed:  # a layer of the world has vertices anywhere
-        rows, *centres = _centres(frame)
-        vertices = np.column_stack(centres)
-    lon, lat = vertices.T
+        rows, lon, lat = _centres(frame)
+    else:
+        vertices, rows = shapely.get_coordinates(frame.geometry.array, return_index=True)
+        lon, lat = vertices.T
     swapped = ((np.abs(lat) > 90) & (np.abs(lat) <= 180) & (np.abs(lon) <= 90)) | (
         (lat < -60) & (lon > 17) & (lon < 72)
     )

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from icegis import palettes, units, wording
-from icegis.io.files.results import Output
+from icegis.io.files.results import Output, row_names
 from icegis.io.formats import columns
 from icegis.maps import grid_charts, uncertain_ice
 from icegis.maps.compose import drawn_parts
@@ -153,8 +153,7 @@ def _cost_against(cost: str, benefit: str, benefit_words: str) -> Callable[[Outp
         top = frame.dropna(subset=[benefit, cost]).nlargest(MOST_PROJECTS, benefit)
         if top.empty:
             return {}
-        numbered = np.array([f"No. {row + 1}" for row in top.index], object)
-        names = columns.texts(top, name, default=numbered) if (name := columns.name_column(top)) else numbered
+        names = row_names(frame, columns.name_column(top))[top.index]
         title = f"{benefit_words} against cost" + f", the {len(top)} greatest" * (len(frame) > MOST_PROJECTS)
         figure, axes = _bar_chart(title, list(names), row_in=0.5)
         rows = np.arange(len(top))

@@ -9,8 +9,9 @@ from icegis import journal
 from icegis.caveats import SEVERITIES, Caveat
 from icegis.io.files.results import Output
 from icegis.io.formats.document import Document
+from icegis.maps.captions import banner
 from icegis.maps.report import charts, pictures, rankings
-from icegis.maps.report.sections import Backdrop, Section, banner, sections_of
+from icegis.maps.report.sections import Backdrop, Section, sections_of
 from icegis.phrases import listing
 from icegis.version import __version__
 

@@ -16,7 +16,6 @@ from icegis.io.places import names
 from icegis.maps import captions, compose
 from icegis.maps.findings import Subject
 from icegis.maps.layers import MapLayer, main_extent, main_layers
-from icegis.phrases import listing
 
 #: The tools that say what happened, and then what it hit. The summary begins with them.
 _TOLD_FIRST = ("accrete", "interpolate", "footprint", "storm", "exposure")
@@ -79,11 +78,6 @@ def sections_of(results: Sequence[Output], backdrop: Backdrop) -> list[Section]:
         layers = _layers(result, hazards, backdrop)
         sections.append(Section(result, layers, _heading(result, layers), _place(layers)))
     return [replace(section, heading=_distinct(section, sections)) for section in sections]
-
-
-def banner(caveats: Sequence[Caveat]) -> str:
-    """What follows "Based on" if any of the data is not real or not local."""
-    return listing(list(dict.fromkeys(caveat.banner for caveat in caveats if caveat.banner)))
 
 
 def _heading(result: Output, layers: Sequence[MapLayer]) -> str:

@@ -114,7 +114,7 @@ def with_record(raster: xr.Dataset, record_text: str) -> xr.Dataset:
     """A raster with its record."""
     record = _Record(record_text)
     record.returned = {BANDS: raster}
-    stamped = raster.assign_attrs({records.KEY: record})
+    stamped, banners = raster.assign_attrs({records.KEY: record}), records.banners(json.loads(record_text))
     for band in stamped.data_vars.values():
-        band.attrs.update(records.banners(json.loads(record_text)))
+        band.attrs.update(banners)
     return stamped
