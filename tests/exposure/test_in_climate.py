@@ -171,3 +171,11 @@ def test_points_lines_and_areas_in_separate_shapefiles_are_read_as_one_list_as_t
         icegis.exposure(archive)
     joined = icegis.exposure(tmp_path / str(refusal.value).split()[-1].rstrip("."))
     assert findings(joined) == findings(icegis.exposure(whole))
+
+
+def test_layers_that_head_their_names_and_costs_differently_are_still_one_list(tmp_path):
+    whole = proposals()[["name", "cost_usd", "geometry"]]
+    headings = (("Project", "Cost"), ("PROJ_NAME", "EST_COST"), ("Name", "Budget"))
+    for layer, (_, part), (name, cost) in zip("abc", whole.groupby(whole.geom_type), headings, strict=True):
+        part.rename(columns={"name": name, "cost_usd": cost}).to_file(tmp_path / "all.gpkg", layer=layer)
+    assert findings(icegis.exposure(f"{tmp_path / 'all.gpkg'}:a+b+c")) == findings(icegis.exposure(whole))

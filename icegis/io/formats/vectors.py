@@ -19,7 +19,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from icegis import journal
 from icegis.errors import InputError, LimitError
 from icegis.io.files import records, sources
-from icegis.io.formats import columns, coordinates, geopackage, indexes, matching, tables
+from icegis.io.formats import columns, coordinates, geopackage, headings, indexes, matching, tables
 from icegis.io.formats.locations import Location
 from icegis.phrases import some_of
 from icegis.schema import Table
@@ -176,17 +176,17 @@ def _read_gis_file(source: Any, prefer: Sequence[str]) -> pd.DataFrame:
 
 
 def _as_one(path: Path, layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """Several layers end to end, in the first one's CRS and with its spelling of the columns that they share."""
+    """Several layers end to end, in the first one's CRS. Columns that mean the same take the earliest heading."""
     if lacking := [name for name, layer in layers.items() if getattr(layer, "crs", None) is None]:
         raise InputError(f"{path.name}: {lacking[0]!r} states no coordinate system, so it cannot be joined to others.")
-    frames = list(layers.values())
-    spellings = {columns.key(name): name for frame in reversed(frames) for name in frame}
-    frames = [
-        frame.rename(
-            columns={name: spellings[columns.key(name)] for name in frame if spellings[columns.key(name)] not in frame}
-        ).to_crs(frames[0].crs)
-        for frame in frames
-    ]
+    crs, headed = next(iter(layers.values())).crs, dict[Any, str]()
+    frames = []
+    for name, layer in layers.items():
+        shared = {column: headed.setdefault(meaning, column) for column, meaning in _meanings(layer).items()}
+        renamed = {column: heading for column, heading in shared.items() if heading not in layer}
+        for column, heading in renamed.items():
+            journal.note(f"{path.name}:{name}: the column {column!r} is read as {heading!r}.")
+        frames.append(layer.rename(columns=renamed).to_crs(crs))
     whole = pd.concat(frames, ignore_index=True)
     if partial := [name for name in whole if not all(name in frame for frame in frames)]:
         journal.note(
@@ -194,6 +194,17 @@ def _as_one(path: Path, layers: dict[str, pd.DataFrame]) -> pd.DataFrame:
         )
     whole.attrs[_CUT_NAMES] = any(layer.attrs.get(_CUT_NAMES) for layer in layers.values())
     return whole
+
+
+def _meanings(layer: pd.DataFrame) -> dict[str, Any]:
+    """What each column is matched by among layers: its heading, or being the layer's name or its one whole cost."""
+    meanings: dict[str, Any] = {column: columns.key(column) for column in layer}
+    costs = [column for column in layer if headings.mentions_cost(column) and headings.is_whole_cost(column)]
+    if len(costs) == 1:
+        meanings[costs[0]] = ("cost", headings.multiple(costs[0]))
+    if name := columns.name_column(layer):
+        meanings[name] = ("name",)
+    return meanings
 
 
 def _choose(path: Path, layers: dict[str, _Address], wanted: str | None, prefer: Sequence[str]) -> str:
