@@ -31,6 +31,8 @@ Rows = NDArray[np.intp]
 
 #: An area that holds more of a raster than this is described by the raster's own findings.
 _MOST_OF_A_RASTER = 0.98
+#: Cells along an edge may leave this share of an area without a value.
+_SLIGHT_GAP = 0.2
 #: To touch an area is not to be in it.
 _TOUCH_DEG = 1e-4
 _SAME_PLACE_DEG = 1e-5
@@ -185,7 +187,8 @@ class Subject:
             values = self.layer.within(areas := None if area is None else np.array([area]))
             if self.result.alteration or len(values) < _MOST_OF_A_RASTER * self.layer.cell_count:
                 ends = [np.median(band.within(areas)) for band in self._end_bands] if len(values) else []
-                return Told((_spread(self.layer.legend, values, "place", ends),), is_whole=False)
+                gap = _gap(self.layer, area) if area is not None and len(values) else ""
+                return Told((_spread(self.layer.legend, values, "place", ends) + gap,), is_whole=False)
         return Told(tuple(stored[:MOST_FINDINGS]))
 
     @cached_property
@@ -202,7 +205,8 @@ class Subject:
         if area is None or self._ground is None or not len(values := self._ground.within(np.array([area]))):
             return []
         values = np.concatenate([values, self._ground.along(area)])
-        return [f"{self._ground.legend.title}, from place to place in the area: {_range(self._ground.legend, values)}."]
+        legend = self._ground.legend
+        return [f"{legend.title}, from place to place in the area: {_range(legend, values)}.{_gap(self._ground, area)}"]
 
     def _values(self, rows: Rows) -> NDArray[np.float64] | None:
         """The figures that the map's colours stand for."""
@@ -284,6 +288,12 @@ def _spread(legend: Legend, values: NDArray[np.floating], noun: str, ends: Seque
         return f"{legend.title}: {whole}{_doubt(legend, ends)}."
     typical = f"For a typical {noun} (the median), {middle}{_doubt(legend, ends)}."
     return f"{legend.title}: {whole}, from one {noun} to another. {typical}"
+
+
+def _gap(ground: Surface, area: shapely.Geometry) -> str:
+    """A sentence, after a space, if a raster's figures speak for only part of an area."""
+    unknown = 1 - ground.known_share(area)
+    return f" For about {min(unknown, 0.99):.0%} of the area it is not known." * (unknown > _SLIGHT_GAP)
 
 
 def _doubt(legend: Legend, ends: Sequence[Any]) -> str:

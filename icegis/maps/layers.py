@@ -38,6 +38,8 @@ _WIDE_SHARE = 0.12
 _SMALLEST_TILE_IN = 0.05
 
 SAMPLE_POINTS = 2000
+#: An area of fewer cells is too coarse to say what share of it is known.
+_FEWEST_CELLS = 20
 _LATTICE = 60
 #: So many of its points may fall between an outline and the last cell.
 _SHORE_POINTS = 2
@@ -120,10 +122,11 @@ class Surface:
         held = inside & np.isfinite(self.values[rows, columns])
         return held if held.any() else shapely.intersects(areas, shapely.multipoints(self.sample()))
 
-    def within(self, areas: Geometries | None) -> NDArray[np.floating[Any]]:
+    def within(self, areas: Geometries | None, *, by_centres: bool = False) -> NDArray[np.floating[Any]]:
         """The known values of the cells that some polygons touch, or of all.
 
         A smooth field is drawn between its cells' centres, so of that only those inside count, if there are any.
+        `by_centres` asks the same of any field.
         """
         if areas is None:
             return self.values[np.isfinite(self.values)]
@@ -133,11 +136,19 @@ class Surface:
             return np.zeros(0)
         window = self.grid.window_near(tuple(bounds))
         grid, values = self.grid.part(window), self.values[window.toslices()]
-        for touched in (not self.is_smooth, True):
+        for touched in (not (self.is_smooth or by_centres), True):
             inside = geometry_mask(shapes, grid.shape, grid.transform, all_touched=touched, invert=True)
             if (inside := inside & np.isfinite(values)).any():
                 break
         return values[inside]
+
+    def known_share(self, area: shapely.Geometry) -> float:
+        """About how much of a polygon has values, from the known cells whose centres lie in it."""
+        areas = np.array([area])
+        cells = shapely.area(geodesy.reproject(areas, LONLAT, self.grid.crs)).item() / abs(
+            self.grid.transform.determinant
+        )
+        return min(len(self.within(areas, by_centres=True)) / cells, 1) if cells > _FEWEST_CELLS else 1
 
     def along(self, area: shapely.Geometry) -> NDArray[np.floating[Any]]:
         """A smooth field's known values on an area's edge, where its extremes often lie between the cells' centres."""

@@ -55,7 +55,7 @@ def exposure_classes(result: Output, name: str, frame: DataFrame) -> tuple[Legen
         [-1, 0, len(mild) + np.maximum(usual.classify(ice_mm) - first, 0), 3, 2],
         1,
     )
-    return Legend("certainty", "Estimated radial ice", classes, "Unknown: no report near"), positions
+    return Legend("certainty", "Estimated radial ice", classes, "Unknown: no estimate here"), positions
 
 
 def report_layers(result: Output) -> list[Features]:

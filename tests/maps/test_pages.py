@@ -433,3 +433,27 @@ def test_a_county_with_no_site_gets_a_page_so_that_a_loop_goes_on():
     assert findings_on(icegis.map(risks, area="Saline County, KS", dpi=50)).startswith("No facility lies in this area.")
     with pytest.raises(icegis.InputError, match="None of the data is in"):
         icegis.map(risks, area="Maine")
+
+
+def test_a_rasters_figure_for_an_area_says_how_much_of_it_is_unknown():
+    """The box has half a degree of ice, then a degree of blanks and one beyond the raster: a fifth is known."""
+    ice = strips()["radial_ice_mm"].interp(
+        x=np.arange(-99.99, -96, 0.02),
+        y=np.arange(40.99, 39, -0.02),
+        method="nearest",
+        kwargs={"fill_value": "extrapolate"},
+    )
+    with pytest.warns(icegis.IcegisWarning):
+        partly, wholly = (
+            findings_on(icegis.map(ice, area=box, dpi=50)) for box in ("-97.5,39.5,-95,40.5", "-99,39.5,-98,40.5")
+        )
+    assert re.search(r"For about (79|80)% of the area it is not known", partly)
+    assert "not known" not in wholly
+
+
+def test_a_countys_modelled_likelihood_is_not_called_measured():
+    counties = icegis.spia(area="CT", resolution="5km", by_county=True)
+    assert (counties["basis"] == "measured").any()
+    said = findings_on(icegis.map(counties, area="Tolland County, CT", dpi=50))
+    assert "once in" in said
+    assert "measured" not in said

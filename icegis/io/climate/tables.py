@@ -118,7 +118,7 @@ class CountyLikelihood(ClimateFields):
     subject = "In each county"
     noun = "county"
     is_ground = True
-    rankings = (Ranking("Counties where storms are likeliest", ("t3plus",), ("state", "t3plus", "t4", "t5", "basis")),)
+    rankings = (Ranking("Counties where storms are likeliest", ("t3plus",), ("state", "t3plus", "t4", "t5")),)
 
     fips = Result("FIPS code", "The county's five-digit code.")
     name = Result("Name", "Its name.")
