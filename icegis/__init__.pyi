@@ -943,13 +943,13 @@ def fragility(
     storm: Any = None,
     *,
     fragility_model: Literal['tower-span', 'zones', 'fema-poles'] | None = None,
-    line_design_mm: float = 15.0,
-    tower_design_mm: float = 15.0,
-    span_m: float = 500.0,
+    line_design_mm: float | None = None,
+    tower_design_mm: float | None = None,
+    span_m: float | None = None,
     zone_curves: Any = None,
     critical_ice_mm: float | None = None,
     critical_gust_ms: float | None = None,
-    grade: Literal['N', 'C', 'B'] = 'B',
+    grade: Literal['N', 'C', 'B'] | None = None,
     climate: Any = None,
     ice_units: Literal['mm', 'cm', 'in'] | None = None,
     ice_kind: Literal['radial', 'flat'] | None = None,
@@ -976,19 +976,23 @@ def fragility(
         storm: Weather such as the .nc output of storm, ice through time such as the .nc output of accrete, or one map
             of ice together with --ice-hours. Leave it out for yearly chances.
         fragility_model: tower-span: towers and spans fail as ice passes their design value. fema-poles: wood poles fail
-            as in FEMA's table. zones: ice and gusts across the line act together. The default is tower-span, or zones
-            when zone curves are given.
-        line_design_mm: Radial ice that spans are designed for (tower-span model). A column of this name overrides it.
-        tower_design_mm: Radial ice that towers are designed for (tower-span model). A column of this name overrides it.
-        span_m: Greatest distance between towers. A column of this name overrides it.
+            as in FEMA's table. zones: ice and gusts across the line act together. If left out, it is zones with zone
+            curves, fema-poles for lines that are mostly distribution, unless towers or spans are given a design ice,
+            and otherwise tower-span.
+        line_design_mm: Radial ice that spans are designed for (tower-span model). If left out, 15 mm. A column of this
+            name overrides it.
+        tower_design_mm: Radial ice that towers are designed for (tower-span model). If left out, 15 mm. A column of
+            this name overrides it.
+        span_m: Greatest distance between towers or poles. If left out, 500 m for towers, and 18 a mile for poles and at
+            a distribution voltage. A column of this name overrides it.
         zone_curves: Table of the loads at which zones 2 to 4 begin, with columns zone, ice_mm, gust_ms and optionally
             rate_per_km_h. Without it the zones model uses curves that are only illustrative.
         critical_ice_mm: Ice that starts failures with no wind (zones model); the curves stretch to fit it. A column of
             this name overrides it.
         critical_gust_ms: Gust that starts failures with no ice (zones model); the curves stretch to fit it. A column of
             this name overrides it.
-        grade: Construction grade (fema-poles model). B is the strongest, and usual for transmission. A column of this
-            name overrides it, and a column tree_level adds trees.
+        grade: Construction grade (fema-poles model). If left out, N, the weakest, at a distribution voltage, and
+            otherwise B, the strongest. A column of this name overrides it, and a column tree_level adds trees.
         climate: The ice climate for yearly chances: observed (the default), paper, or a file from the climatology tool.
         ice_units: The unit of the ice values, if the file does not state it.
         ice_kind: Whether the values are ice on a flat surface, as the National Weather Service reports it, or radial
@@ -1509,13 +1513,13 @@ def resilience(
     storm_area: Any = None,
     storm: Any = None,
     fragility_model: Literal['tower-span', 'zones', 'fema-poles'] | None = None,
-    line_design_mm: float = 15.0,
-    tower_design_mm: float = 15.0,
-    span_m: float = 500.0,
+    line_design_mm: float | None = None,
+    tower_design_mm: float | None = None,
+    span_m: float | None = None,
     zone_curves: Any = None,
     critical_ice_mm: float | None = None,
     critical_gust_ms: float | None = None,
-    grade: Literal['N', 'C', 'B'] = 'B',
+    grade: Literal['N', 'C', 'B'] | None = None,
     charts: bool = False,
     ice_units: Literal['mm', 'cm', 'in'] | None = None,
     ice_kind: Literal['radial', 'flat'] | None = None,
@@ -1573,19 +1577,23 @@ def resilience(
         storm_area: The box within which storms are placed, if not round the area or network studied.
         storm: Use this one storm or ensemble in place of simulated storms: any file that fragility takes.
         fragility_model: tower-span: towers and spans fail as ice passes their design value. fema-poles: wood poles fail
-            as in FEMA's table. zones: ice and gusts across the line act together. The default is tower-span, or zones
-            when zone curves are given.
-        line_design_mm: Radial ice that spans are designed for (tower-span model). A column of this name overrides it.
-        tower_design_mm: Radial ice that towers are designed for (tower-span model). A column of this name overrides it.
-        span_m: Greatest distance between towers. A column of this name overrides it.
+            as in FEMA's table. zones: ice and gusts across the line act together. If left out, it is zones with zone
+            curves, fema-poles for lines that are mostly distribution, unless towers or spans are given a design ice,
+            and otherwise tower-span.
+        line_design_mm: Radial ice that spans are designed for (tower-span model). If left out, 15 mm. A column of this
+            name overrides it.
+        tower_design_mm: Radial ice that towers are designed for (tower-span model). If left out, 15 mm. A column of
+            this name overrides it.
+        span_m: Greatest distance between towers or poles. If left out, 500 m for towers, and 18 a mile for poles and at
+            a distribution voltage. A column of this name overrides it.
         zone_curves: Table of the loads at which zones 2 to 4 begin, with columns zone, ice_mm, gust_ms and optionally
             rate_per_km_h. Without it the zones model uses curves that are only illustrative.
         critical_ice_mm: Ice that starts failures with no wind (zones model); the curves stretch to fit it. A column of
             this name overrides it.
         critical_gust_ms: Gust that starts failures with no ice (zones model); the curves stretch to fit it. A column of
             this name overrides it.
-        grade: Construction grade (fema-poles model). B is the strongest, and usual for transmission. A column of this
-            name overrides it, and a column tree_level adds trees.
+        grade: Construction grade (fema-poles model). If left out, N, the weakest, at a distribution voltage, and
+            otherwise B, the strongest. A column of this name overrides it, and a column tree_level adds trees.
         charts: Also write the exceedance curve, the hourly load shed, the hardening ranking and the severity curve as
             PNG files beside the output.
         ice_units: The unit of the ice values, if the file does not state it.

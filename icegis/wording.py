@@ -273,6 +273,7 @@ ICE = Quantity(" in", units.MM_PER_INCH, " mm", decimals=2)
 FINE_ICE = Quantity(" in", units.MM_PER_INCH, " mm")
 RAIN = Quantity(" in/h", units.MM_PER_INCH, " mm/h")
 WIND = Quantity(" mph", units.MS_PER_MPH, " m/s")
+SPAN = Quantity(" ft", units.M_PER_FOOT, " m")
 LENGTH = Quantity(" mi", units.KM_PER_MILE, " km")
 AREA = Quantity(" sq mi", units.KM_PER_MILE**2, " km²")
 HOURS = Quantity(" h")
@@ -284,7 +285,7 @@ _BY_SUFFIX = {
     "_km": LENGTH,
     "_mm": FINE_ICE,
     "_ms": WIND,
-    "_m": Quantity(" ft", units.M_PER_FOOT, " m"),
+    "_m": SPAN,
     "_usd": DOLLARS,
     "_point_h": Quantity(" point-hours"),
     "_mwh": Quantity(" MWh"),

@@ -167,12 +167,16 @@ def test_a_network_that_says_nothing_of_burial_is_declared_overhead():
     assert read(line_attributes.burial, voltage=[69])[1] == {"all_overhead"}
 
 
-def test_distribution_lines_are_not_silently_taken_for_towers(cli, tmp_path):
-    network().assign(VOLTAGE="12.47/7.2 kV").to_file(tmp_path / "a.gpkg")
-    options = advice(icegis.fragility(tmp_path / "a.gpkg"), "distribution_as_towers").split("with ")[1][:-1].split()
-    run = cli("fragility", tmp_path / "a.gpkg", *options, "-o", tmp_path / "out.csv")
-    assert "distribution voltage" not in run.err
-    assert pd.read_csv(tmp_path / "out.csv")["spans"][0] == np.ceil(KM / 0.09)
+def test_a_flag_that_only_stops_a_trace_is_pointed_out_and_one_of_use_is_read():
+    lines = make_layer(*ROUTES, ENABLED=[1, 1, 0, 1])
+    result = icegis.exposure(lines, ICE)
+    assert result["exposed_km"].sum() == pytest.approx(4 * KM)
+    pair = advice(result, "unrecognised_column").split("--columns ")[1].rstrip(".")
+    for told in (
+        icegis.exposure(lines, ICE, columns=[pair]),
+        icegis.exposure(lines.rename(columns={"ENABLED": "ACTIVE"}), ICE),
+    ):
+        assert told["exposed_km"].tolist() == pytest.approx([KM, KM, 0, KM])
 
 
 @pytest.mark.parametrize("name", ["hifld_tx_ok.gpkg", "hifld_ny_area.geojson", "hifld_kansas_small.geojson"])
@@ -220,7 +224,7 @@ def test_a_storms_failures_stand_beside_those_of_wood_poles():
     lines, ice = make_layer(*ROUTES), ICE * 2
     record = icegis.read_record(icegis.fragility(lines, ice, ice_hours=24))
     poles = icegis.fragility(lines, ice, ice_hours=24, fragility_model="fema-poles")["spans_failed"].sum()
-    assert f"About {poles:.2g} spans would fail for FEMA's wood poles." in record["findings"]
+    assert f"About {poles:.2g} spans would fail for FEMA's wood poles of grade B." in record["findings"]
 
 
 def test_a_mistyped_span_is_named():

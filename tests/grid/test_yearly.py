@@ -143,7 +143,10 @@ def test_the_yearly_fields_agree_with_each_other(radial):
 def test_the_headline_has_the_design_ice_and_the_spread_without_the_illustrative_zones(radial):
     headline, summary = icegis.read_record(radial)["findings"][0], radial.layers["summary"].iloc[0]
     least, most = (number(summary[f"eens_{end}_mwh_per_year"]) for end in ("min", "max"))
-    assert f"from {least} MWh a year (for a design ice of 0.59 in) to {most} (for FEMA's wood poles)." in headline
+    assert (
+        f"from {least} MWh a year (for a design ice of 0.59 in) to {most} (for FEMA's wood poles of grade N)."
+        in headline
+    )
     assert "zones" not in headline
 
 
@@ -166,8 +169,8 @@ def test_failed_spans_a_year_are_a_spans_integral_over_the_climate(climate):
 
     one_span, models = per_year(span_fails), result.layers["models"].set_index("model")
     assert result["failed_spans_per_year"].tolist() == pytest.approx([20.2 * one_span, 0.2 * one_span, 0], rel=0.02)
-    by_poles = per_year(lambda mm: poles_fail(mm, 0.5))
-    per_100_miles = 160.9344 / 0.5 * np.array([one_span, by_poles])
+    one_pole = per_year(lambda mm: poles_fail(mm, 1.609344 / 18))
+    per_100_miles = [160.9344 / 0.5 * one_span, 1800 * one_pole]
     assert models["failed_spans_per_100mi_per_year"][:2].tolist() == pytest.approx(per_100_miles, rel=0.02)
 
 

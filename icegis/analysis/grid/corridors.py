@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from icegis import journal
-from icegis.analysis.grid.options import LineStrength
+from icegis.analysis.grid.construction import Construction
+from icegis.analysis.grid.options import FragilityModel, LineStrength
 from icegis.analysis.grid.towers import Layout, set_out
 from icegis.errors import InputError
-from icegis.io.formats import columns, headings, matching
+from icegis.io.formats import columns
 from icegis.io.grid import line_attributes, networks
 from icegis.io.grid.tables import CorridorLines
 from icegis.io.grid.zone_curves import read_zone_curves
@@ -23,17 +24,29 @@ from icegis.models.grid.fragility import (
     DESIGN_ICE_MM,
     ILLUSTRATIVE_ZONES,
     Fragility,
+    FullSpans,
     LoadZones,
     PoleTable,
     TowerAndSpan,
     ZoneCurve,
 )
-from icegis.models.mitigation.method import GRADES, STUDY
+from icegis.models.mitigation.method import GRADES
 from icegis.spatial import geodesy
-from icegis.wording import ICE, LENGTH
+from icegis.units import KM_PER_MILE
+from icegis.wording import ICE, LENGTH, NUMBER
 
 _LEAST_LIKELY_DESIGN_MM, _MOST_LIKELY_DESIGN_MM = 2.5, 125
-_MORE_THAN_FULL = 1.5
+_LINE_NAMES = (
+    "line_name",
+    "feeder_name",
+    "circuit_name",
+    "feeder",
+    "circuit",
+    "feeder_id",
+    "circuit_id",
+    "line_id",
+    "line",
+)
 _ILLUSTRATIVE = (
     "The zones model's curves are illustrative: only the 28 mm ice limit and the failure rates are published."
 )
@@ -44,25 +57,38 @@ class Corridors:
     """One corridor for each of the user's rows.
 
     Attributes:
-        names: What to call each one.
+        line_names: The line that each belongs to. The rows of a line that is cut share its name.
         length_km: Length of each route; NaN where it has none.
         bounds: West, south, east and north of all routes.
         layout: The segments of those that can ice.
-        span_km: The length of each one's full span.
+        built: Their spans and voltages.
         models: How the segments fail, by the name of each model that the run uses. The chosen one comes first.
         has_own_zones: Whether the zones model has the user's curves, and not the illustrative ones.
+        other_grades: If the chosen model is of poles, the same with another grade for the lines that state none.
     """
 
-    names: np.ndarray
+    line_names: np.ndarray
     length_km: np.ndarray
     bounds: tuple[float, float, float, float]
     layout: Layout
-    span_km: np.ndarray
+    built: Construction
     models: dict[str, Fragility]
     has_own_zones: bool
+    other_grades: dict[str, Fragility]
 
     def __len__(self) -> int:
-        return len(self.names)
+        return len(self.line_names)
+
+    @cached_property
+    def names(self) -> np.ndarray:
+        """What to call each one: its line's name, with the row's number if that is repeated."""
+        names, rows = pd.Series(self.line_names), pd.Series(np.arange(1, len(self) + 1)).astype(str)
+        return names.mask(names.duplicated(keep=False), names + " (row " + rows + ")").to_numpy(object)
+
+    def full_spans(self, model: Fragility) -> FullSpans:
+        """A model counted in its own full spans: from pole to pole, or else from tower to tower."""
+        span_m = self.built.pole_span_m if isinstance(model, PoleTable) else self.built.span_m
+        return FullSpans(model, span_m / 1000)
 
     @property
     def model(self) -> str:
@@ -92,78 +118,37 @@ def prepare(lines: pd.DataFrame, routes: np.ndarray, strength: LineStrength) -> 
     sheltered = np.isin(networks.line_kinds(lines), ("buried", "transformer")) | ~line_attributes.in_service(lines)
     length_km = geodesy.length_km(routes)
     line_attributes.set_apart(lines, length_km * sheltered)
+    overhead_km = np.nan_to_num(length_km) * ~sheltered
     if sheltered.any():
         journal.note(
-            f"{LENGTH.text(np.nansum(length_km[~sheltered]))} of line can ice. The other {sheltered.sum():,} of "
+            f"{LENGTH.text(overhead_km.sum())} of line can ice. The other {sheltered.sum():,} of "
             f"{len(lines):,} rows are buried, transformers or out of service: no ice."
         )
-    span_m = columns.numbers(lines, CorridorLines.span_m, default=strength.span_m)
+    built = Construction.of(lines, overhead_km, strength)
     # Parts that meet end to end, as a dissolve leaves them, are one line and share the tower between them.
     whole = np.where(shapely.get_num_geometries(routes) > 1, shapely.line_merge(routes), routes)
-    layout = set_out(np.where(sheltered, np.array(None), whole), span_m)
+    layout = set_out(np.where(sheltered, np.array(None), whole), built.span_m)
     if not len(layout.segments):
         raise InputError(f"{columns.label(lines)} has no overhead line of any length, so nothing can ice. Add some.")
-    journal.assume("towers", f"Towers stand evenly along each route, at most {_spread(span_m, 'm')} apart.")
-    bounds = tuple(shapely.total_bounds(routes).tolist())
-    _name_unread(lines)
-    if layout.segments.towers.sum() > _MORE_THAN_FULL * np.nansum((1000 * length_km / span_m)[~sheltered]) + 10:
-        usual_m = 1000 * np.nanmedian(length_km[~sheltered])
-        journal.warn(
-            "short_rows",
-            "Many rows are only a span or two long. Each chance of failure is for one such row, with a support at both "
-            "ends, and not for its whole line. The counts of failed spans go by length, in spans of "
-            f"{_spread(span_m, 'm')}, and are too low if yours are shorter.",
-            advice=f"If each row is one span, give their usual length, {usual_m:.0f} m, in a column span_m. For each "
-            "line's chance, dissolve the rows by line.",
-            severity="major",
-        )
-    name = _chosen(strength)
-    models = {name: _BUILDERS[name](lines, strength)}
-    if name == "tower-span" and strength.fragility_model is None:
-        _warn_of_distribution(lines, length_km * ~sheltered)
+    name = _chosen(strength) or built.default_model(lines, strength)
+    models: dict[str, Fragility] = {name: _BUILDERS[name](lines, replace(strength, fragility_model=name), built)}
     has_own_zones = strength.zone_curves is not None
     if name == "zones" and not has_own_zones:
         journal.warn(
             "illustrative_zones", _ILLUSTRATIVE, advice="Give your lines' own with --zone-curves.", severity="major"
         )
-    return Corridors(_names(lines), length_km, bounds, layout, span_m / 1000, models, has_own_zones)
-
-
-def _name_unread(lines: pd.DataFrame) -> None:
-    """Point out a column such as `NESC_GRADE` or `AVG_SPAN_FT`, where the default would otherwise pass for it."""
-    for field, pattern in (
-        (CorridorLines.grade, r".*\bgrade\b.*"),
-        (CorridorLines.span_m, r".*span.* (ft|m)|(ruling|avg|average|mean|max|typical) ?span( len(gth)?)?"),
-    ):
-        for name in lines.columns if columns.find(lines, field) is None else ():
-            if re.fullmatch(pattern, headings.words(name)):
-                advice = f"To use it, add {matching.option(**{field.name: name})}."
-                if field is CorridorLines.span_m and headings.unit(name) is None:
-                    advice = f"To use it, add {matching.option(span_ft=name)}, or span_m if it is in metres."
-                journal.warn(
-                    "unrecognised_column", f"{columns.label(lines)}: the column {name!r} is not read.", advice=advice
-                )
-
-
-def _warn_of_distribution(lines: pd.DataFrame, overhead_km: np.ndarray) -> None:
-    with journal.muted():  # no figure here rests on the voltage
-        is_distribution = line_attributes.voltage_kv(lines) <= line_attributes.HIGHEST_DISTRIBUTION_KV
-    if (km := np.nansum(overhead_km[is_distribution])) > np.nansum(overhead_km) / 2:
-        journal.warn(
-            "distribution_as_towers",
-            f"{LENGTH.text(km)} of the overhead line is at a distribution voltage, but is taken to be a transmission "
-            "line on towers.",
-            advice="Wood poles fail by their grade, and the default is the strongest. Give the lines on wood poles "
-            "their grade and a run of their own, with --fragility-model fema-poles --span-m 90.",
-            severity="major",
-        )
+    bounds = tuple(shapely.total_bounds(routes).tolist())
+    other_grades = _other_grades(lines, strength, models[name], built)
+    return Corridors(_line_names(lines), length_km, bounds, layout, built, models, has_own_zones, other_grades)
 
 
 def with_every_model(corridors: Corridors, lines: pd.DataFrame, strength: LineStrength) -> Corridors:
     """The same corridors with the other fragility models too, for the spread of yearly results."""
     if corridors.model != "zones":
         journal.assume("illustrative_zones", f"{_ILLUSTRATIVE} It is left out of the spread between models.")
-    others = {name: build(lines, strength) for name, build in _BUILDERS.items() if name != corridors.model}
+    others = {
+        name: build(lines, strength, corridors.built) for name, build in _BUILDERS.items() if name != corridors.model
+    }
     return replace(corridors, models=corridors.models | others)
 
 
@@ -171,24 +156,25 @@ def with_poles(corridors: Corridors, lines: pd.DataFrame, strength: LineStrength
     """The same corridors with FEMA's wood poles too, to set beside a storm's result under the default model."""
     with contextlib.suppress(InputError), journal.muted():  # a column `grade` may be of something else
         if strength.fragility_model is None:
-            return replace(corridors, models=corridors.models | {"fema-poles": _pole_table(lines, strength)})
+            poles = _pole_table(lines, strength, corridors.built)
+            return replace(corridors, models=corridors.models | {"fema-poles": poles})
     return corridors
 
 
-def _chosen(strength: LineStrength) -> str:
+def _chosen(strength: LineStrength) -> FragilityModel | None:
     has_zone_options = any(
         value is not None for value in (strength.zone_curves, strength.critical_ice_mm, strength.critical_gust_ms)
     )
     if strength.fragility_model not in (None, "zones") and has_zone_options:
         raise InputError("--zone-curves and the critical loads belong to the zones model. Use --fragility-model zones.")
-    return strength.fragility_model or ("zones" if has_zone_options else "tower-span")
+    return strength.fragility_model or ("zones" if has_zone_options else None)
 
 
-def _tower_and_span(lines: pd.DataFrame, strength: LineStrength) -> TowerAndSpan:
+def _tower_and_span(lines: pd.DataFrame, strength: LineStrength, built: Construction) -> TowerAndSpan:
     both = columns.numbers(lines, CorridorLines.design_ice_mm, default=None)
     is_given = np.isfinite(both) & ("design_return_years" not in lines)  # an earlier result has that column too
     tower_mm, line_mm = (
-        columns.numbers(lines, field, default=np.where(is_given, both, option))
+        columns.numbers(lines, field, default=np.where(is_given, both, option or DESIGN_ICE_MM))
         for field, option in (
             (CorridorLines.tower_design_mm, strength.tower_design_mm),
             (CorridorLines.line_design_mm, strength.line_design_mm),
@@ -214,27 +200,40 @@ def _tower_and_span(lines: pd.DataFrame, strength: LineStrength) -> TowerAndSpan
             severity="major",
         )
     for used, option in ((tower_mm, strength.tower_design_mm), (line_mm, strength.line_design_mm)):
-        if option != DESIGN_ICE_MM and not np.isclose(used, option).any():
+        if option and not np.isclose(used, option).any():
             text = f"The design ice of {ICE.text(option)} that was given is not used: every line has its own."
             journal.warn("design_overridden", text, advice="To try another design, change the lines' column.")
     return TowerAndSpan(tower_mm, line_mm)
 
 
-def _pole_table(lines: pd.DataFrame, strength: LineStrength) -> PoleTable:
-    grade = columns.choices(lines, CorridorLines.grade, default=strength.grade)
+def _pole_table(lines: pd.DataFrame, strength: LineStrength, built: Construction) -> PoleTable:
+    grade = columns.choices(lines, CorridorLines.grade, default=strength.grade or built.usual_grade)
     tree_level = columns.numbers(lines, CorridorLines.tree_level, default=0)
-    trees = f"tree level {_spread(tree_level, '').strip()}" if tree_level.any() else "clear of trees"
+    can_ice = built.overhead_km > 0
+    trees = f"tree level {_spread(tree_level[can_ice], '').strip()}" if tree_level[can_ice].any() else "clear of trees"
+    per_mile = 1000 * KM_PER_MILE / built.pole_span_m[can_ice]
     journal.assume(
         "pole_table",
-        f"For FEMA's table the lines have {STUDY.rural_poles_per_mile:g} wood poles a mile, of grade "
-        f"{' and '.join(sorted(set(grade)))}, {trees}. A line fails when any pole does, from its thickest ice "
+        f"For FEMA's table the lines have {NUMBER.between(per_mile.min(), per_mile.max())} wood poles a mile, of grade "
+        f"{' and '.join(sorted(set(grade[can_ice])))}, {trees}. A line fails when any pole does, from its thickest ice "
         "and with no wind. The table was not fitted to these lines.",
         severity="caution" if strength.fragility_model == "fema-poles" else "detail",
     )
-    return PoleTable(pd.Index(GRADES).get_indexer(grade), tree_level)
+    return PoleTable(pd.Index(GRADES).get_indexer(grade), tree_level, span_m=built.pole_span_m)
 
 
-def _load_zones(lines: pd.DataFrame, strength: LineStrength) -> LoadZones:
+def _other_grades(
+    lines: pd.DataFrame, strength: LineStrength, model: Fragility, built: Construction
+) -> dict[str, Fragility]:
+    if not isinstance(model, PoleTable) or strength.grade:
+        return {}
+    stated = pd.Index(GRADES).get_indexer(columns.choices(lines, CorridorLines.grade, default=""))
+    grades = {name: np.where(stated < 0, position, stated) for position, name in enumerate(GRADES)}
+    can_ice = built.overhead_km > 0
+    return {name: replace(model, grade=each) for name, each in grades.items() if (each != model.grade)[can_ice].any()}
+
+
+def _load_zones(lines: pd.DataFrame, strength: LineStrength, built: Construction) -> LoadZones:
     curves: tuple[ZoneCurve, ...]
     curves = ILLUSTRATIVE_ZONES if strength.zone_curves is None else read_zone_curves(strength.zone_curves)
     ice_mm = columns.numbers(
@@ -252,7 +251,7 @@ def _load_zones(lines: pd.DataFrame, strength: LineStrength) -> LoadZones:
     return LoadZones(curves, ice_mm, gust_ms)
 
 
-_BUILDERS: dict[str, Callable[[pd.DataFrame, LineStrength], Fragility]] = {
+_BUILDERS: dict[str, Callable[[pd.DataFrame, LineStrength, Construction], Fragility]] = {
     "tower-span": _tower_and_span,
     "fema-poles": _pole_table,
     "zones": _load_zones,
@@ -264,13 +263,13 @@ def _spread(values: np.ndarray, unit: str) -> str:
     return f"{low:.4g} {unit}" if low == high else f"{low:.4g} to {high:.4g} {unit}"
 
 
-def _names(lines: pd.DataFrame) -> np.ndarray:
-    """A row's own name, else its buses, else its number. Repeats get the row number as well."""
-    rows = pd.Series(np.arange(1, len(lines) + 1)).astype(str)
-    fallback = "row " + rows
+def _line_names(lines: pd.DataFrame) -> np.ndarray:
+    """A row's own name, else its buses, else what best tells it from the others, else its number."""
+    fallback = np.array([f"row {number}" for number in range(1, len(lines) + 1)], object)
     ends = (CorridorLines.from_bus, CorridorLines.to_bus)
     if all(columns.find(lines, end) for end in ends):
         start, end = (columns.texts(lines, end, default="?") for end in ends)
-        fallback = pd.Series(start + "-" + end)
-    names = pd.Series(columns.texts(lines, CorridorLines.corridor, default=fallback.to_numpy(object)))
-    return names.mask(names.duplicated(keep=False), names + " (row " + rows + ")").to_numpy(object)
+        fallback = start + "-" + end
+    elif column := columns.find(lines, *_LINE_NAMES) or columns.name_column(lines):
+        fallback = columns.texts(lines, column, default=fallback)
+    return columns.texts(lines, CorridorLines.corridor, default=fallback)

@@ -15,15 +15,15 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.grid.corridors import Corridors
-from icegis.analysis.grid.model_spread import state_spread
+from icegis.analysis.grid.model_spread import basis, line_called, state_other_grades, state_spread
 from icegis.analysis.storms.ice_climate import climate_of, ice_of, is_known
-from icegis.models.grid.fragility import GUST_FACTOR, FullSpans, Segments, failure_probability
+from icegis.models.grid.fragility import GUST_FACTOR, Fragility, Segments, failure_probability
 from icegis.models.storms import EARTH_RADIUS_KM
 from icegis.models.storms.presets import ICING_WIND, TRACK_DEG
 from icegis.models.storms.recurrence import LocalIce, storms_met
 from icegis.spatial.geodesy import wrapped
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE, LENGTH, NUMBER, how_often
+from icegis.wording import ICE, LENGTH, NUMBER, SPAN, how_often
 
 ICE_HOURS = 24
 """How long a storm's ice stays on the lines unless the user says."""
@@ -45,8 +45,9 @@ def from_climate(corridors: Corridors, climate: Any, ice_hours: int | None) -> d
         "unknown_km": unknown_km(corridors, local),
         "spans": np.bincount(segments.corridor, minlength=len(corridors)),
     }
-    layers = assess(corridors, local, ICE_HOURS if ice_hours is None else ice_hours)
-    _report(layers, corridors)
+    hours = ice_hours or ICE_HOURS
+    layers = assess(corridors, local, hours)
+    _report(layers, corridors, local, hours)
     return layers | {"corridors": pd.DataFrame(sizes).join(layers["corridors"])}
 
 
@@ -65,7 +66,10 @@ def assess(corridors: Corridors, local: LocalClimate, ice_hours: float) -> dict[
 
     chances = {name: failure_probability(rate) for name, rate in rates.items()}
     compared = [chances[name] for name in corridors.compared]
-    failed_spans = _failed_spans_per_year(corridors, pieces, ice, ice_hours)
+    failed_spans = {
+        name: _failed_spans_per_year(corridors, model, pieces, ice, ice_hours)
+        for name, model in corridors.models.items()
+    }
     known_km = np.bincount(pieces.corridor, pieces.length_km * is_known(local[middle]), count)
     fields = pd.DataFrame(
         {
@@ -116,27 +120,46 @@ def return_years(per_year: np.ndarray) -> np.ndarray:
     return 1 / np.where(per_year >= 1e-6, per_year, np.nan)
 
 
-def _report(layers: dict[str, pd.DataFrame], corridors: Corridors) -> None:
+def _report(layers: dict[str, pd.DataFrame], corridors: Corridors, local: LocalClimate, ice_hours: float) -> None:
     fields, models = layers["corridors"], layers["models"].set_index("model")
-    if corridors.model == "fema-poles":  # the user has said what the lines are, so towers are beside the point
-        poles = models.loc[corridors.model]
+    pieces, middle = _pieces(corridors.layout.segments)
+
+    def failed(model: Fragility, climate: LocalClimate) -> float:
+        return _failed_spans_per_year(corridors, model, pieces, ice_of(climate[middle]), ice_hours).sum()
+
+    chosen, rests_on = models.loc[corridors.model], basis(corridors, corridors.model)
+    if corridors.model == "fema-poles":  # towers are beside the point
         journal.finding(
-            f"Ice is expected to break {NUMBER.text(poles['failed_spans_per_year'])} spans a year for FEMA's wood "
-            f"poles, or {NUMBER.text(poles['failed_spans_per_100mi_per_year'])} per 100 miles of overhead line."
+            f"Ice is expected to break {NUMBER.text(chosen['failed_spans_per_year'])} spans a year {rests_on}, or "
+            f"{NUMBER.text(chosen['failed_spans_per_100mi_per_year'])} per 100 miles of overhead line."
         )
-        return
-    state_spread("ice is expected to break", models["failed_spans_per_year"].to_dict(), corridors, "spans")
-    density = models["failed_spans_per_100mi_per_year"][corridors.compared]
-    span_m = 1000 * corridors.span_km[corridors.layout.segments.corridor]
-    journal.finding(
-        f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line, in spans of "
-        f"{NUMBER.between(span_m.min(), span_m.max())} m."
-    )
-    worst = fields["p_design_per_year"][fields["ice_50yr_mm"].notna()].idxmax()
-    journal.finding(
-        f"Line {corridors.names[worst]} passes its design ice of {ICE.text(fields['design_ice_mm'][worst])} most "
-        f"often: {how_often(np.nan_to_num(1 / fields['design_return_years'][worst]))}."
-    )
+        by_grade = {grade: failed(poles, local) for grade, poles in corridors.other_grades.items()}
+        state_other_grades(by_grade, "failed spans a year")
+    else:
+        state_spread("ice is expected to break", models["failed_spans_per_year"].to_dict(), corridors, "spans")
+        density = models["failed_spans_per_100mi_per_year"][corridors.compared]
+        span_m = corridors.built.span_m[pieces.corridor]
+        journal.finding(
+            f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line, with "
+            f"towers {SPAN.between(span_m.min(), span_m.max())} apart."
+        )
+    ends = ""
+    if not np.isnan(local.rate_range[is_known(local)]).any():
+        low, high = (failed(corridors.fragility, end) for end in (local.low, local.high))
+        which = f" {rests_on}" * (corridors.model != "fema-poles")
+        ends = f" Over the climate's 90% range it is {NUMBER.between(low, high)} spans a year{which}."
+    journal.finding(f"This is a mean over many years: a few storms do most of the damage.{ends}")
+    if corridors.model != "fema-poles":
+        worst = fields["p_design_per_year"][fields["ice_50yr_mm"].notna()].idxmax()
+        journal.finding(
+            f"{line_called(corridors.names[worst])} passes its design ice of {ICE.text(corridors.design_mm[worst])} "
+            f"most often: {how_often(np.nan_to_num(1 / fields['design_return_years'][worst]))}."
+        )
+    by_line = fields["failed_spans_per_year"].groupby(corridors.line_names).sum()
+    if len(by_line) > 1 and by_line.max() > 0:
+        journal.finding(
+            f"{line_called(by_line.idxmax())} takes the most damage: {NUMBER.text(by_line.max())} spans a year."
+        )
 
 
 def _per_100_miles(amount: np.ndarray, length_km: np.ndarray) -> np.ndarray:
@@ -195,18 +218,15 @@ def _failures_per_year(
 
 
 def _failed_spans_per_year(
-    corridors: Corridors, pieces: Segments, ice: LocalIce, ice_hours: float
-) -> dict[str, np.ndarray]:
-    """Each model's failed spans a year. A piece's follow from its own climate alone, so they add along any line."""
-    failed = {name: np.zeros(len(corridors)) for name in corridors.models}
+    corridors: Corridors, model: Fragility, pieces: Segments, ice: LocalIce, ice_hours: float
+) -> np.ndarray:
+    """Each corridor's failed spans a year. A piece's follow from its own climate alone, so they add along any line."""
+    failed, full = np.zeros(len(corridors)), corridors.full_spans(model)
     for start in range(0, len(pieces), _PIECES_AT_ONCE):
         rows = slice(start, start + _PIECES_AT_ONCE)
         some, local = pieces[rows], ice[rows]
         ice_mm = local.ice.quantile(1 - _SHARES[:, None]).T
         ice_mm[local.storms_per_year == 0] = 0
-        for name, model in corridors.models.items():
-            full = FullSpans(model, corridors.span_km)
-            chance = failure_probability(full.hazard(some, ice_mm, _GUST_MS * (ice_mm > 0), ice_hours))
-            per_year = full.count(some) * local.storms_per_year * (chance * _WIDTHS).sum(axis=1)
-            np.add.at(failed[name], some.corridor, per_year)
+        chance = failure_probability(full.hazard(some, ice_mm, _GUST_MS * (ice_mm > 0), ice_hours))
+        np.add.at(failed, some.corridor, full.count(some) * local.storms_per_year * (chance * _WIDTHS).sum(axis=1))
     return failed

@@ -8,13 +8,13 @@ import pandas as pd
 
 from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
-from icegis.analysis.grid.model_spread import basis, warn_of_spread
+from icegis.analysis.grid.model_spread import basis, line_called, state_other_grades, warn_of_spread
 from icegis.analysis.grid.passage import Passage
 from icegis.errors import InputError
 from icegis.io.grid.ice_stacks import StormLoads
-from icegis.models.grid.fragility import Fragility, FullSpans, failure_probability
+from icegis.models.grid.fragility import Fragility, failure_probability
 from icegis.units import KM_PER_MILE
-from icegis.wording import ICE, LENGTH, PERCENT, number, rounded
+from icegis.wording import ICE, LENGTH, PERCENT, SPAN, during, number, rounded
 
 TIMELINE_FROM = 0.001
 """A corridor that is less likely than this to fail has no timeline."""
@@ -27,7 +27,7 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
     if late := [hour for hour in at_hours if hour > stack.hours]:
         raise InputError(f"--at-hours has {late[0]}, but {stack.label} lasts {stack.hours} hours. Give earlier hours.")
     segments = corridors.layout.segments
-    full = FullSpans(corridors.fragility, corridors.span_km)
+    full = corridors.full_spans(corridors.fragility)
     passage = Passage.begin(stack, segments, (corridors.fragility, full))
     by_hour = np.empty((len(corridors), stack.hours))
     segment_by, even_odds_h = {}, np.full(len(segments), np.nan)
@@ -104,7 +104,7 @@ def _timeline(corridors: Corridors, by_hour: np.ndarray, final: np.ndarray, stac
 
 def _spans_failed(corridors: Corridors, model: Fragility, ice_mm: np.ndarray, hours: float) -> np.ndarray:
     """The spans that each steady load breaks. `ice_mm` is shaped (segments, loads)."""
-    full, segments = FullSpans(model, corridors.span_km), corridors.layout.segments
+    full, segments = corridors.full_spans(model), corridors.layout.segments
     return full.count(segments) @ failure_probability(full.hazard(segments, ice_mm, None, hours))
 
 
@@ -116,25 +116,34 @@ def _report(fields: pd.DataFrame, corridors: Corridors, passage: Passage) -> Non
         low, high = _spans_failed(corridors, corridors.fragility, range_mm, hours)
         if high >= TIMELINE_FROM:
             ends = f" At the ends of the ice's 90% range, {number(low)} to {number(high)} spans fail."
+    storm = f"the storm{during(passage.stack.days) or ' of ' + passage.stack.label}"
     if failed < TIMELINE_FROM:
         journal.finding(
-            f"The chance that any span fails in {hours:,} hours is under {PERCENT.text(TIMELINE_FROM)}, {rests_on}. "
-            f"The thickest ice on the lines is {ICE.text(known['ice_max_mm'].max())}.{ends}"
+            f"The chance that any span fails in {hours:,} hours of {storm} is under {PERCENT.text(TIMELINE_FROM)}, "
+            f"{rests_on}. The thickest ice on the lines is {ICE.text(known['ice_max_mm'].max())}.{ends}"
         )
         return
-    miles = passage.segments.length_km[~np.isnan(passage.ice_max_mm).all(axis=0)].sum() / KM_PER_MILE
-    span_m = np.unique(1000 * corridors.span_km[fields["spans"] > 0])
-    spans = f"spans of {span_m[0]:g} m" if len(span_m) == 1 and corridors.model != "fema-poles" else "spans"
+    covered = passage.segments[~np.isnan(passage.ice_max_mm).all(axis=0)]
+    count, covered_km = corridors.full_spans(corridors.fragility).count(covered).sum(), covered.length_km.sum()
     journal.finding(
-        f"In {hours:,} hours the storm is expected to break {number(failed)} {spans}, or "
-        f"{number(100 * failed / miles)} per 100 miles of the line that it covers, {rests_on}.{ends}"
+        f"In {hours:,} hours {storm} is expected to break {number(failed)} of the {number(count)} spans that it "
+        f"covers, or {number(100 * failed * KM_PER_MILE / covered_km)} per 100 miles, {rests_on} and a mean span of "
+        f"{SPAN.text(1000 * covered_km / count)}.{ends}"
     )
+
+    def as_poles(poles: Fragility) -> float:
+        return _spans_failed(corridors, poles, np.nan_to_num(passage.ice_max_mm.T), 1).mean()
+
+    state_other_grades({grade: as_poles(poles) for grade, poles in corridors.other_grades.items()}, "failed spans")
     if poles := corridors.model != "fema-poles" and corridors.models.get("fema-poles"):
-        as_poles = _spans_failed(corridors, poles, np.nan_to_num(passage.ice_max_mm.T), 1).mean()
-        journal.finding(f"About {rounded(as_poles)} spans would fail {basis(corridors, 'fema-poles')}.")
-        warn_of_spread(min(failed, as_poles), max(failed, as_poles), corridors)
-    worst = known.loc[known["spans_failed"].idxmax()]
+        broken = as_poles(poles)
+        journal.finding(f"About {rounded(broken)} spans would fail {basis(corridors, 'fema-poles')}.")
+        warn_of_spread(min(failed, broken), max(failed, broken), corridors)
+    by_line = known.groupby(corridors.line_names[known.index]).agg(
+        {"spans_failed": "sum", "length_km": "sum", "ice_max_mm": "max"}
+    )
+    worst = by_line.loc[by_line["spans_failed"].idxmax()]
     journal.finding(
-        f"Corridor {worst['corridor']} takes the most damage: {number(worst['spans_failed'])} spans are expected "
-        f"to fail in its {LENGTH.text(worst['length_km'])}, under up to {ICE.text(worst['ice_max_mm'])} of radial ice."
+        f"{line_called(worst.name)} takes the most damage: {number(worst['spans_failed'])} spans are expected to fail "
+        f"in its {LENGTH.text(worst['length_km'])} overhead, under up to {ICE.text(worst['ice_max_mm'])} of radial ice."
     )

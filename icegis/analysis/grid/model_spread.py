@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
-from icegis.models.grid.fragility import TowerAndSpan
-from icegis.wording import ICE, number, rounded
+from icegis.models.grid.fragility import DESIGN_ICE_MM, PoleTable, TowerAndSpan
+from icegis.models.mitigation.method import GRADES
+from icegis.wording import ICE, capital, number, rounded
 
 MODELS_DIFFER = 2.0
 """A spread wider than this among the fragility models could change a decision."""
 
-_FOR_TOWERS = "Give your own design values, and choose --fragility-model fema-poles for wood poles."
+_FOR_TOWERS = "For lines on wood poles, choose --fragility-model fema-poles."
 _FOR_POLES = "For lines on wood poles quote that figure, with their own --grade. The other is for towers."
 
 
@@ -26,7 +29,10 @@ def basis(corridors: Corridors, model: str) -> str:
         )
         return f"for a design ice of {towers}" + f" on towers and {spans} on spans" * (towers != spans)
     if model == "fema-poles":
-        return "for FEMA's wood poles"
+        poles = corridors.models[model]
+        assert isinstance(poles, PoleTable)
+        grades = (GRADES[each] for each in np.unique(poles.grade[corridors.layout.segments.corridor]))
+        return f"for FEMA's wood poles of grade {' and '.join(grades)}"
     return f"for {'your' if corridors.has_own_zones else 'illustrative'} load zones"
 
 
@@ -42,13 +48,37 @@ def state_spread(subject: str, by_model: Mapping[str, float], corridors: Corrido
     warn_of_spread(least, most, corridors)
 
 
+def state_other_grades(by_grade: Mapping[str, float], unit: str) -> None:
+    """State the result at the grades that were not assumed, which moves it more than anything else."""
+    if by_grade:
+        results = " and ".join(f"{number(value)} at grade {grade}" for grade, value in by_grade.items())
+        journal.finding(f"Where no grade is given it is assumed. In {unit}, that would be {results}.")
+        journal.assume(
+            "pole_grade",
+            "Poles with no grade are taken to be of grade N, the weakest, on distribution lines, and else of grade B.",
+            advice="Give yours with --grade, or in a column grade.",
+            severity="major",
+        )
+
+
+def line_called(name: str) -> str:
+    """The subject of a sentence about a line."""
+    return capital(name) if name.lower().startswith(("row ", "line ", "feeder ", "circuit ")) else f"Line {name}"
+
+
 def warn_of_spread(least: float, most: float, corridors: Corridors) -> None:
     """Warn that no model was fitted, and gravely if their results differ widely."""
     is_wide = most > MODELS_DIFFER * least
     differ = f", and they differ {rounded(most / least)}-fold" if is_wide and least else ""
+    advice = _FOR_POLES if corridors.model == "fema-poles" else _FOR_TOWERS
+    if (
+        corridors.model == "tower-span"
+        and (corridors.design_mm[corridors.built.overhead_km > 0] == DESIGN_ICE_MM).any()
+    ):
+        advice = f"Give your own design ice. {advice}"
     journal.warn(
         "models_differ",
         f"No fragility model was fitted to these lines{differ}. The other results use {corridors.model}.",
-        advice=_FOR_POLES if corridors.model == "fema-poles" else _FOR_TOWERS,
+        advice=advice,
         severity="major" if is_wide else "detail",
     )

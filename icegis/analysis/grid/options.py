@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 
 from icegis.io.grid.tables import ZonePoints
 from icegis.kinds import ADVANCED, File, Label, Range
-from icegis.models.grid.fragility import DESIGN_ICE_MM, SPAN_M
 
 LOST_LOAD_USD_PER_MWH = 10_000.0
 """The value of lost load in MISO's market from 30 September 2025 (second-hand)."""
 YEARLY_REPAIR_HOURS = 24
 """With the rest of its storm, a failed line is then out for about the 48 hours that ice storms' outages average."""
 
+FragilityModel = Literal["tower-span", "zones", "fema-poles"]
 _MODELS = {
     "tower-span": "Towers and spans, by their design ice",
     "fema-poles": "Wood poles, by FEMA's table",
@@ -28,31 +28,33 @@ class LineStrength:
 
     Attributes:
         fragility_model: tower-span: towers and spans fail as ice passes their design value. fema-poles: wood
-            poles fail as in FEMA's table. zones: ice and gusts across the line act together. The default is
-            tower-span, or zones when zone curves are given.
-        tower_design_mm: Radial ice that towers are designed for (tower-span model). A column of this name overrides it.
-        line_design_mm: Radial ice that spans are designed for (tower-span model). A column of this name overrides it.
-        span_m: Greatest distance between towers. A column of this name overrides it.
+            poles fail as in FEMA's table. zones: ice and gusts across the line act together. If left out, it
+            is zones with zone curves, fema-poles for lines that are mostly distribution, unless towers or spans are
+            given a design ice, and otherwise tower-span.
+        tower_design_mm: Radial ice that towers are designed for (tower-span model). If left out, 15 mm. A column of
+            this name overrides it.
+        line_design_mm: Radial ice that spans are designed for (tower-span model). If left out, 15 mm. A column of this
+            name overrides it.
+        span_m: Greatest distance between towers or poles. If left out, 500 m for towers, and 18 a mile for poles and
+            at a distribution voltage. A column of this name overrides it.
         zone_curves: Table of the loads at which zones 2 to 4 begin, with columns zone, ice_mm, gust_ms and
             optionally rate_per_km_h. Without it the zones model uses curves that are only illustrative.
         critical_ice_mm: Ice that starts failures with no wind (zones model); the curves stretch to fit it. A column
             of this name overrides it.
         critical_gust_ms: Gust that starts failures with no ice (zones model); the curves stretch to fit it. A column
             of this name overrides it.
-        grade: Construction grade (fema-poles model). B is the strongest, and usual for transmission. A column of this
-            name overrides it, and a column tree_level adds trees.
+        grade: Construction grade (fema-poles model). If left out, N, the weakest, at a distribution voltage, and
+            otherwise B, the strongest. A column of this name overrides it, and a column tree_level adds trees.
     """
 
-    fragility_model: Annotated[
-        Literal["tower-span", "zones", "fema-poles"] | None, Label("How lines fail", _MODELS)
-    ] = None
-    line_design_mm: Annotated[_Positive, Label("Design ice of spans")] = DESIGN_ICE_MM
-    tower_design_mm: Annotated[_Positive, Label("Design ice of towers")] = DESIGN_ICE_MM
-    span_m: Annotated[float, Range(10, 50_000), ADVANCED] = SPAN_M
+    fragility_model: Annotated[FragilityModel | None, Label("How lines fail", _MODELS)] = None
+    line_design_mm: Annotated[_Positive | None, Label("Design ice of spans")] = None
+    tower_design_mm: Annotated[_Positive | None, Label("Design ice of towers")] = None
+    span_m: Annotated[float | None, Range(10, 50_000), Label("Span"), ADVANCED] = None
     zone_curves: Annotated[File | None, ZonePoints, ADVANCED] = None
     critical_ice_mm: Annotated[_Positive | None, ADVANCED] = None
     critical_gust_ms: Annotated[_Positive | None, ADVANCED] = None
-    grade: Annotated[Literal["N", "C", "B"], Label("Construction grade of poles"), ADVANCED] = "B"
+    grade: Annotated[Literal["N", "C", "B"] | None, Label("Construction grade of poles")] = None
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,9 @@ class FragileCorridors(_YearlyLines, _Failing):
     )
 
     unknown_km = Result("Length unknown", "Length that the storm or the climate does not cover.")
-    spans = Result("Spans", "Number of spans.")
+    spans = Result(
+        "Segments modelled", "Number of spans set out. It is rounded up for each row, so its sum grows with cutting."
+    )
     spans_failed = Result("Expected failed spans", "Expected number that fail in the storm, counted in full spans.")
 
 

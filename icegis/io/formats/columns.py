@@ -243,7 +243,7 @@ def numbers(
         is_as_written = np.array_equal(found, scaled, equal_nan=True)
         for limit, sign, words in ((minimum, -1, "below the least"), (maximum, 1, "above the greatest")):
             if limit is not None:
-                shown = f"{limit / factor:,.10g}" if is_as_written else f"{limit:,.10g} {unit}"
+                shown = f"{float(f'{limit / factor:.6g}'):,.10g}" if is_as_written else f"{limit:,.10g} {unit}"
                 refuse(frame, sign * found > sign * limit, name, f"is {words} allowed value, {shown}. Correct it.")
         return found
 

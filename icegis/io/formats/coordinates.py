@@ -297,6 +297,12 @@ def warn_of_leaps(table: pd.DataFrame, lines: NDArray[np.object_]) -> None:
         )
 
 
+def has_far_ends(table: pd.DataFrame) -> bool:
+    """Whether each row gives the two ends of a span, as `From Lat` and `To Lat` do."""
+    nears = (columns.find(table, field) for field in (Location.latitude, Location.y))
+    return any(near and _far_end(table, near) for near in nears)
+
+
 def _far_end(table: pd.DataFrame, column: str) -> str | None:
     """`To Lat` for `From Lat`, `End Latitude` for `Latitude`, and `Lat2` for `Lat1`."""
     bare = re.sub(f"^({'|'.join(SPAN_ENDS)})|1$", "", key := columns.key(column))

@@ -222,6 +222,7 @@ def _cut_short(frame: pd.DataFrame, table: type[Table], label: str, mapped: Mapp
     spellings = {name: column for column in table.inputs() for name in column.spellings()}
     whole = set(map(key, spellings))
     found: dict[str, str] = {}
+    doubted: dict[str, list[str]] = {}
     for name in frame.columns:
         if len(str(name)) != headings.SHAPEFILE_NAME_LENGTH or name in mapped.values() or key(name) in whole:
             continue
@@ -229,14 +230,18 @@ def _cut_short(frame: pd.DataFrame, table: type[Table], label: str, mapped: Mapp
         begun = [each for each in spellings if len(each) > len(start) and each.startswith(start)]
         meanings = {(spellings[each].name, spellings[each].spellings()[each]): each for each in reversed(begun)}
         if len(meanings) > 1:
-            options = list(meanings.values())[::-1]
-            raise InputError(
-                f"{label}: a shapefile cuts names to ten letters, so the column {name!r} could be "
-                f"{' or '.join(options)}. Say which with {' or '.join(option(**{each: name}) for each in options)}."
-            )
+            doubted[name] = list(meanings.values())[::-1]
+            continue
         if begun and not any(spellings[each] is spellings[begun[0]] for each in mapped):
             found[begun[0]] = name
             journal.warn("cut_name", f"{label}: a shapefile cuts names short, so {name!r} is read as {begun[0]!r}.")
+    if doubted:
+        could_be = ", and ".join(f"the column {name!r} could be {' or '.join(each)}" for name, each in doubted.items())
+        if len(doubted) == 1:
+            remedy = " or ".join(option(**{field: name}) for name, each in doubted.items() for field in each)
+        else:
+            remedy = f"a pair for each, as in {option(**{each[-1]: name for name, each in doubted.items()})}"
+        raise InputError(f"{label}: a shapefile cuts names to ten letters, so {could_be}. Say which with {remedy}.")
     return found
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import datetime
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +18,7 @@ from icegis.io.formats import raster_axes, raster_cells, raster_files, rasters
 from icegis.io.grid.options import StormReading
 from icegis.io.hazards import thickness
 from icegis.io.hazards.fields import radial_mm_per_unit, read_field
-from icegis.io.hazards.storms import RANGES
+from icegis.io.hazards.storms import RANGES, Hazard
 from icegis.io.weather.files import is_gridded
 from icegis.io.weather.layout import Layouts
 from icegis.models.grid.fragility import GUST_FACTOR
@@ -49,6 +50,7 @@ class StormLoads:
         gust_factor: Each member's mean wind over its gust, shaped (members, 1).
         start: When the first step begins; None for a single map, whose ice is there from the start.
         range_mm: For a single map that has one, the low and high ends of the ice, shaped (places, 2).
+        days: The days of the reports that a single map was made from.
     """
 
     label: str
@@ -59,6 +61,7 @@ class StormLoads:
     gust_factor: np.ndarray
     start: np.datetime64 | None = None
     range_mm: np.ndarray | None = None
+    days: Sequence[datetime.date] = ()
 
     @property
     def hours(self) -> int:
@@ -69,8 +72,8 @@ def is_weather(source: Any, reading: StormReading) -> bool:
     """Whether a source has yet to be turned into ice."""
     if not is_gridded(source):
         raise InputError(
-            f"{sources.label(source)} is not a grid of weather or ice. Make one with `icegis storm`, "
-            "`icegis accrete` or `icegis interpolate`."
+            f"{sources.label(source)} is not a grid of weather or ice. Make one from storm reports with `icegis "
+            "interpolate` and a .tif output, from weather with `icegis accrete`, or with `icegis storm`."
         )
     if not rasters.is_raster(source):
         return True
@@ -180,6 +183,7 @@ def _single_map(
         lambda step, names: {"ice": ice_mm},
         np.full((1, 1), GUST_FACTOR),
         range_mm=np.nan_to_num(np.stack(ends, axis=1)) * inside[:, None] if ends else None,
+        days=Hazard(label, (field,), field, field.reports).days,
     )
 
 

@@ -104,6 +104,8 @@ _ASKS_OVERHEAD = re.compile(_ASKED % "overhead|ovrhd|oh")
 _ASKS_UNUSED = re.compile(
     _ASKED % "(date|dt)?(retir|aband|remov|decomm)[a-z]*|proposed|planned|inactive|outofserv[a-z]*"
 )
+_ASKS_ENABLED = re.compile(_ASKED % "enabled")
+_ASKS_USED = re.compile(_ASKED % "active|energi[sz]ed|inuse")
 _DATES_INSTALLED = re.compile("(date|dt)(inst|energi|inserv)[a-z]*|(inst|energi|inserv)[a-z]*(date?|da|dt)")
 _OF_A_NETWORK = re.compile(rf"in ?service|existing|energi[sz]ed|operating|as ?built|({_GOING})( in place| lines?)?")
 
@@ -305,6 +307,15 @@ def in_service(frame: pd.DataFrame) -> Rows:
     for name, each in states.items():
         doubted = (each == "") & (flags == "") & ~unused
         _report(frame, name, doubted, "unknown_status", "the line counts as in service", _SETTLE_STATUS)
+    for name, each in _answers(frame, _ASKS_ENABLED, "in", "out").items():
+        if (is_off := (each == "out") & (flags == "") & ~unused).any():
+            journal.warn(
+                "unrecognised_column",
+                f"{columns.label(frame)}: {name!r} is off in {columns.rows_in_words(frame, is_off)}. In ArcGIS that "
+                "only stops a network trace, so those lines count as in service.",
+                advice=f"If they are out of service, add {matching.option(in_service=name)}.",
+                severity="major",
+            )
     if not is_stated and (is_open := flags == "").any():
         _suggest(frame[is_open], LineAttributes.status, _status, "out", "in")
         if name := columns.find(frame, "name"):
@@ -324,7 +335,7 @@ def _is_retirement_date(frame: pd.DataFrame, name: str) -> bool:
 
 def _unused(frame: pd.DataFrame) -> dict[str, Texts]:
     """The status by a flag such as `RETIRED`, a past `DATE_RETIRED`, or an `INSTALL_DATE` that lies ahead."""
-    found = _answers(frame, _ASKS_UNUSED, "out", "in")
+    found = _answers(frame, _ASKS_UNUSED, "out", "in") | _answers(frame, _ASKS_USED, "in", "out")
     for name in (name for name in frame.columns if name not in found):
         is_end = _ASKS_UNUSED.fullmatch(key := columns.key(name)) and not key.endswith(("ned", "sed"))
         if is_end or _DATES_INSTALLED.fullmatch(key):

@@ -14,13 +14,15 @@ class CorridorLines(LineAttributes):
     from_bus = Column("The bus at one end.", "text", ("fbus",))
     to_bus = Column("The bus at the other end.", "text", ("tbus",))
     kind = Column("What the branch is.", "choice", choices=("overhead", "buried", "transformer", "dc"))
-    span_m = Column("Greatest distance between towers.", minimum=10)
+    span_m = Column(
+        "Greatest distance between towers or poles.", also=("span_length_m", "ruling_span_m", "avg_span_m"), minimum=3
+    )
     design_ice_mm = Column("Radial ice that both towers and spans are designed for.", minimum=_LEAST_DESIGN)
     tower_design_mm = Column("Radial ice that the towers are designed for.", minimum=_LEAST_DESIGN)
     line_design_mm = Column("Radial ice that the spans are designed for.", minimum=_LEAST_DESIGN)
     critical_ice_mm = Column("Zones model: ice that starts failures with no wind.", minimum=_LEAST_DESIGN)
     critical_gust_ms = Column("Zones model: gust that starts failures with no ice.", minimum=_LEAST_DESIGN)
-    grade = Column("FEMA's pole table: the construction grade.", "choice", choices=GRADES)
+    grade = Column("FEMA's pole table: the construction grade.", "choice", ("nesc_grade",), choices=GRADES)
     tree_level = Column("FEMA's pole table: exposure to trees, from 0 to 3.", minimum=0, maximum=MAX_TREE_LEVEL)
 
 

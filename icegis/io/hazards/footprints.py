@@ -87,9 +87,10 @@ def _with_polygons(table: pd.DataFrame) -> gpd.GeoDataFrame:
             return table
         if not columns.find(table, *county_lists.FIPS_COLUMNS) or (dimension == 1).any():
             raise InputError(
-                f"{label} has no polygons, so it cannot be the hazard. If it holds reports of ice at points, name "
-                "their column with --ice-field. If it holds the assets, give it first. For assets in "
-                "several layers, put them in one GeoPackage or zip file, and give FILE:LAYER+LAYER."
+                f"{label} has no polygons and no column of ice thickness, so it cannot be the hazard. If it holds "
+                "reports of ice at points, name their column with --ice-field. An iced wire's diameter is no "
+                "thickness: take off the bare wire's, and halve it. If it holds the assets, give it first. For assets "
+                "in several layers, put them in one GeoPackage or zip file, and give FILE:LAYER+LAYER."
             )
     if not county_lists.is_county_list(table):
         raise InputError(

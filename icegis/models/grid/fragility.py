@@ -31,6 +31,9 @@ DESIGN_ICE_MM = 15.0
 SPAN_M = 500.0
 """Distance between towers in the same paper."""
 
+POLE_SPAN_M = 1000 * units.KM_PER_MILE / STUDY.rural_poles_per_mile
+"""Distance between the poles of a rural line in FEMA's study, which has 18 a mile."""
+
 ZONE_RATES_PER_KM_H = (0.2, 0.5, 1.0)
 """Failure rates in load zones 2, 3 and 4 (Broström and Söder, Table VI). Nothing fails in zone 1."""
 
@@ -218,11 +221,13 @@ class PoleTable:
         grade: Each corridor's construction grade, as a position in `GRADES`.
         tree_level: Each corridor's exposure to trees, from 0 to 3.
         strength: The poles bear this many times the ice that the table says.
+        span_m: The distance between poles, on every corridor or on each.
     """
 
     grade: np.ndarray
     tree_level: np.ndarray
     strength: float = 1.0
+    span_m: np.ndarray | float = POLE_SPAN_M
     feels_wind: ClassVar[bool] = False
     combine: ClassVar[np.ufunc] = np.maximum
 
@@ -230,7 +235,7 @@ class PoleTable:
         """The hazard of each load, shaped (segments, loads) like `ice_mm`."""
         corridor = segments.corridor[:, None]
         chance = clear_pole_failure(ice_mm / self.strength, self.grade[corridor]) * (self.tree_level[corridor] + 1)
-        poles = STUDY.rural_poles_per_mile / units.KM_PER_MILE * segments.length_km[:, None]
+        poles = 1000 * segments.length_km[:, None] / np.broadcast_to(self.span_m, self.grade.shape)[corridor]
         return -poles * np.log1p(-chance)
 
     def strengthened(self, factor: float) -> PoleTable:

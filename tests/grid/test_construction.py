@@ -1,0 +1,117 @@
+"""What fragility takes a line to be, where its row does not say: poles or towers, their span and their grade."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from shapely.ops import substring
+
+import icegis
+from icegis.errors import InputError
+from tests.exposure.builders import geodesic_km, make_field, make_layer
+
+HALF_INCH = make_field(np.full((4, 4), 12.7), west=-98, north=37)
+POLE_FAILS = {
+    "N": 0.015 / 4
+}  # FEMA's Table A.2 at half an inch is for tree level 3, four times the chance in the clear
+ROUTES = [shapely.LineString([(lon, 36.1), (lon, 36.2)]) for lon in (-97.4, -97.3, -97.2)]
+KM = geodesic_km(ROUTES[0])
+MILES = KM / 1.609344
+
+
+def in_storm(lines, **options):
+    return icegis.fragility(lines, HALF_INCH, ice_hours=24, **options)
+
+
+def said(result):
+    return {each["code"]: each for each in icegis.read_record(result)["caveats"]}
+
+
+def findings(result):
+    return " ".join(icegis.read_record(result)["findings"])
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "per_mile"),
+    [
+        ({}, {}, 18),
+        ({"DESIGN_ICE_IN": 0.5}, {}, 18),
+        ({"SPAN_FT": 176}, {}, 30),
+        ({"RULING_SPAN_FT": 264}, {}, 20),
+        ({}, {"span_m": 80.4672}, 20),
+        ({}, {"span_m": 500}, 18),
+    ],
+)
+def test_distribution_lines_are_wood_poles_of_grade_n_at_their_own_span(cells, options, per_mile):
+    lines = make_layer(*ROUTES).assign(VOLTAGE="12.47/7.2 kV", **cells)
+    failed = in_storm(lines, **options)["spans_failed"]
+    assert failed.tolist() == pytest.approx([MILES * per_mile * POLE_FAILS["N"]] * 3)
+
+
+def test_the_other_grades_in_the_headline_are_those_that_the_option_gives():
+    lines = make_layer(*ROUTES, kv=[12.47] * 3, grade=["C", None, None])
+    for run, field in ((in_storm, "spans_failed"), (icegis.fragility, "failed_spans_per_year")):
+        told = findings(run(lines))
+        for grade in "CB":
+            given = run(lines, grade=grade)
+            assert f"{given[field].sum():.3g} at grade {grade}" in told
+            assert "pole_grade" not in said(given)
+
+
+def test_a_yearly_headline_has_the_climates_range():
+    route = shapely.LineString([(-97.4, 36.1), (-97.4, 36.101)])
+    result, site = icegis.fragility(make_layer(route, kv=[12.47])), icegis.exposure(make_layer(route.centroid)).iloc[0]
+    low, high = (result["failed_spans_per_year"][0] * site[f"t3plus_{end}"] / site["t3plus"] for end in ("low", "high"))
+    ends = findings(result).split("range it is ")[1].split(" spans")[0].split(" to ")
+    assert list(map(float, ends)) == pytest.approx([low, high], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("kv", "options", "code"),
+    [
+        ([12.47, 12.47, 138], {}, "towers_as_poles"),
+        ([12.47, 138, 138], {}, "distribution_as_towers"),
+        ([12.47] * 3, {"line_design_mm": 15}, "distribution_as_towers"),
+    ],
+)
+def test_lines_that_do_not_fit_the_runs_model_are_pointed_out_with_the_model_that_fits(kv, options, code):
+    lines = make_layer(*ROUTES, kv=kv)
+    model = said(in_storm(lines, **options))[code]["advice"].split("--fragility-model ")[1][:-1]
+    assert model == ("tower-span" if code == "towers_as_poles" else "fema-poles")
+    assert code not in said(in_storm(lines, fragility_model=model))
+
+
+@pytest.mark.parametrize("model", ["fema-poles", "tower-span"])
+def test_a_pole_to_pole_survey_fails_as_its_whole_line_with_that_span(model):
+    lat = np.linspace(36.1, 36.2, 171)
+    survey = pd.DataFrame({"From Lat": lat[:-1], "From Lon": -97.4, "To Lat": lat[1:], "To Lon": -97.4})
+    whole = in_storm(make_layer(ROUTES[0]), span_m=1000 * KM / 170, fragility_model=model)
+    by_span = in_storm(survey, fragility_model=model)
+    assert by_span["spans_failed"].sum() == pytest.approx(whole["spans_failed"].sum(), rel=1e-4)
+    assert "of the 170 spans" in findings(by_span)
+
+
+def test_the_worst_line_and_its_damage_do_not_depend_on_cutting():
+    whole = make_layer(ROUTES[0], substring(ROUTES[1], 0, 0.07), FEEDERID=["F1", "F2"], kv=[12.47] * 2)
+    pieces = [substring(ROUTES[0], step / 9, (step + 1) / 9, normalized=True) for step in range(9)]
+    cut = make_layer(*pieces, whole.geometry[1], FEEDERID=["F1"] * 9 + ["F2"], kv=[12.47] * 10)
+    for run in (in_storm, icegis.fragility):
+        assert findings(run(cut)) == findings(run(whole))
+        assert "Line F1 takes the most damage" in findings(run(cut))
+
+
+def test_a_span_with_no_unit_is_not_passed_over():
+    result = in_storm(make_layer(*ROUTES, kv=[12.47] * 3, SPAN=[176] * 3))
+    pair = said(result)["unrecognised_column"]["advice"].split("--columns ")[1].split(",")[0]
+    followed = in_storm(make_layer(*ROUTES, kv=[12.47] * 3, SPAN=[176] * 3), columns=[pair])
+    assert followed["spans_failed"][0] == pytest.approx(30 * MILES * POLE_FAILS["N"])
+
+
+def test_every_ambiguous_name_of_a_shapefile_is_refused_at_once(tmp_path):
+    make_layer(*ROUTES, line_desig=[1] * 3, tower_desi=[1] * 3).to_file(tmp_path / "a.shp")
+    with pytest.raises(InputError, match=r"'line_desig' could be.*'tower_desi' could be") as refusal:
+        in_storm(tmp_path / "a.shp")
+    pairs = re.findall(r"\w+=(?:line_desig|tower_desi)", str(refusal.value))
+    assert "design ice of 1.00 in" in findings(in_storm(tmp_path / "a.shp", columns=pairs))
