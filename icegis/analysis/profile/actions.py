@@ -11,6 +11,7 @@ from icegis.wording import chance, count
 
 #: In FEMA's table few poles fail under less ice than this. Line work is suggested unless it is rare.
 HARDENING_IN = 0.5
+_UTILITIES = "Utilities"
 
 
 def problem(profile: Profile) -> str:
@@ -28,14 +29,24 @@ def actions(document: Document, profile: Profile) -> None:
         f"The actions in {document.next_table} fit the findings above. They are options for the planning team, and "
         "a grant application for any of them needs its own benefit-cost analysis."
     )
-    rows = [("Action", "Why it fits", "Usual lead"), *_options(profile)]
+    options = _options(profile)
+    if profile.area.is_utility:  # its own work comes first
+        options = sorted(
+            [
+                (action, why, "The utility" if lead.startswith(_UTILITIES) else f"{lead}, with the utility")
+                for action, why, lead in options
+            ],
+            key=lambda option: option[2] != "The utility",
+        )
+    rows = [("Action", "Why it fits", "Usual lead"), *options]
     note = (
         f"Strengthening and burying lines are not listed, as the model expects {HARDENING_IN:.2f} in of radial ice "
         f"less than once in {RARE_YEARS} years. Add them if lines have failed here."
     ) * bool(profile.outlook.area[rate_field(HARDENING_IN)] < 1 / RARE_YEARS)
     document.table(rows, (2.9, 3.1, 1.3), header=True, caption="Mitigation actions to consider", note=note)
     document.to_add(
-        "The actions that each jurisdiction adopts, with their priority, responsible office, funding and schedule."
+        f"The actions that {'the utility' if profile.area.is_utility else 'each jurisdiction'} adopts, with their "
+        "priority, responsible office, funding and schedule."
     )
 
 
@@ -56,7 +67,7 @@ def _options(profile: Profile) -> list[tuple[str, str, str]]:
         (
             "Trim trees along power lines, and keep tall species from being planted under them.",
             "In FEMA's method, poles among heavy trees fail up to four times as often as poles in the clear.",
-            "Utilities; public works",
+            f"{_UTILITIES}; public works",
         ),
     ]
     if heavy_ice >= 1 / RARE_YEARS:
@@ -69,12 +80,12 @@ def _options(profile: Profile) -> list[tuple[str, str, str]]:
                 "pulling down the next.",
                 f"Radial ice of {HARDENING_IN:.2f} in, enough to break poles and wires, is expected "
                 f"{once_in(heavy_ice)}.{mapped}",
-                "Utilities",
+                _UTILITIES,
             ),
             (
                 "Bury, or add a second feed to, the lines that serve critical facilities.",
                 "Buried lines take no ice. Burial is costly, so it suits short lines that serve many people.",
-                "Utilities",
+                _UTILITIES,
             ),
         ]
     return [
@@ -86,7 +97,7 @@ def _options(profile: Profile) -> list[tuple[str, str, str]]:
         ),
         (
             "Teach safe heating and generator use, and arrange debris removal and mutual aid before winter.",
-            "These cost little. They count as preparedness, so they do not replace the actions above.",
+            "These cost little. They count as preparedness, so they do not replace the other actions.",
             "Emergency management",
         ),
     ]

@@ -46,6 +46,11 @@ _UP_FRONT = (
     "overlapping_polygons",
     "winter_storms_counted",
     "unmatched_zones",
+    "declarations_selected",
+    "declarations_elsewhere",
+    "events_elsewhere",
+    "grazed_states",
+    "storm_rate",
 )
 #: And those that a climate made from the user's weather records brings with it.
 _OF_OWN_CLIMATE = ("winters_ungauged", "freezing_hours_only")
@@ -65,6 +70,7 @@ _INPUTS = {
     "lines": "Power lines",
     "area": "Boundary",
     "risk_index": "Risk index",
+    "climate": "Ice climate",
 }
 
 
@@ -150,7 +156,7 @@ def _short(document: Document, profile: Profile, caveats: list[Caveat]) -> None:
         "damaging storm, and freezes and snow are separate hazards that are not assessed here."
     )
     document.bullets((it.text for it in caveats if _is_up_front(it, profile)), box="Before you use these figures")
-    unchecked = " No storm history was supplied for the area, so check NOAA's Storm Events Database."
+    unchecked = " No file that was supplied has a history of the area, so check NOAA's Storm Events Database."
     document.to_add(
         "Whether the state's plan lists ice storms as a hazard for this area, and whether anyone on the planning "
         f"team knows of a damaging one.{unchecked * (profile.history is None)}"
@@ -212,4 +218,4 @@ def _climate_source(profile: Profile) -> str:
         return catalog.entry("ice-climate").source
     if bases & {"published", "borrowed"}:
         return "The RAMCAP method for ice storms, with ice statistics from Changnon (2003)"
-    return "The ice statistics supplied for this profile"
+    return "The planner's own file, named below"

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from icegis import wording
 from icegis.analysis.profile import figures, phrases, risk_index_text
 from icegis.analysis.profile.assets import Inventory
 from icegis.analysis.profile.phrases import miles, money
 from icegis.analysis.profile.study import Profile
-from icegis.io import catalog
 from icegis.io.formats.document import Document
-from icegis.io.places import points
 from icegis.models import outages
 from icegis.phrases import listing
 from icegis.wording import capital, chance, count, rounded, years
@@ -21,7 +18,7 @@ from icegis.wording import capital, chance, count, rounded, years
 OUTAGE_DAYS = (1, 3, 7)
 
 _MOST_FACILITIES_LISTED = 40
-_MOST_TYPES, _MOST_OWNERS, _MOST_TOWNS = 12, 3, 8
+_MOST_TYPES, _MOST_OWNERS = 12, 3
 _FEWEST_COUNTIES_MAPPED = 5
 
 
@@ -47,7 +44,12 @@ def vulnerability(document: Document, profile: Profile) -> None:
         f"The number and value of buildings in {profile.area.name} by type, from the assessor or other records; land "
         "use and development trends; and whether development since the last plan has raised or lowered the risk."
     )
-    if profile.area.is_statewide:
+    if profile.area.is_utility:
+        document.to_add(
+            "The number and replacement value of the utility's poles, lines, substations and buildings, and the "
+            "county or state plans in which it takes part. This section is written as an annex to those."
+        )
+    elif profile.area.is_statewide:
         document.to_add("The facilities that the state owns or operates, their value, and the loss to be expected.")
     elif profile.area.may_be_tribal:
         document.to_add("In a tribal plan, the cultural and sacred sites that ice or falling trees could harm.")
@@ -105,8 +107,9 @@ def _facilities(document: Document, profile: Profile) -> None:
     backup, risk = sites.facts["backup_days"], sites.fields["p_outage_1day"].mean()
     text = (
         f"The list supplied has {count(len(sites), 'facility', 'facilities')} in {profile.area.name} "
-        f"({document.next_table}). If served like the average customer, {'it' if len(sites) == 1 else 'each'} has a "
-        f"chance of {chance(risk)} a year of losing grid power to ice for more than a day."
+        f"({document.next_table}). If served like the average customer, and by the climate at its own site, "
+        f"{'it' if len(sites) == 1 else 'the average one'} has a chance of {chance(risk)} a year of losing grid "
+        "power to ice for more than a day."
     )
     if backup.notna().any():
         text += f" Of the {backup.count():,} whose backup is known, {(backup < 3).sum():,} cannot run for 3 days."
@@ -158,7 +161,7 @@ def _lines(document: Document, profile: Profile) -> None:
         given = "No lines were supplied for this draft." if lines is None else "None of those supplied is in the area."
         document.to_add(
             "The miles of overhead transmission and distribution line, who owns them, and where they have failed "
-            f"before. The electric utilities have these figures. {given}"
+            f"before. {_whose_records(profile)} records have these figures. {given}"
         )
         return
     overhead = lines.overhead_km
@@ -185,9 +188,14 @@ def _lines(document: Document, profile: Profile) -> None:
         rows = [("Voltage", "Overhead line"), *zip([*map(str, lengths.index), "Total"], cells, strict=True)]
         document.table(rows, (3, 1), header=True, right=[1], caption="Overhead power lines", total=True)
     document.to_add(
-        "Any distribution lines that the data lacks, and where lines have failed before. Public data usually has only "
-        "transmission lines, and not the distribution lines along streets that trees fall on."
+        "Any distribution lines that the data lacks, and where lines have failed before."
+        + " Public data usually has only transmission lines, and not the distribution lines along streets that trees "
+        "fall on." * (not profile.area.is_utility)
     )
+
+
+def _whose_records(profile: Profile) -> str:
+    return "The utility's own" if profile.area.is_utility else "The electric utilities'"
 
 
 def losses(document: Document, profile: Profile) -> None:
@@ -234,8 +242,8 @@ def losses(document: Document, profile: Profile) -> None:
             "enters a whole region's damage under one zone."
         )
     document.to_add(
-        "What past storms cost in line repairs, debris removal, overtime and damage to buildings. The utilities' "
-        "records and FEMA Public Assistance project worksheets are the best sources."
+        "What past storms cost in line repairs, debris removal, overtime and damage to buildings. "
+        f"{_whose_records(profile)} records and FEMA Public Assistance project worksheets are the best sources."
     )
 
 
@@ -265,19 +273,16 @@ def jurisdictions(document: Document, profile: Profile) -> None:
 def _one_jurisdiction(document: Document, profile: Profile) -> None:
     area = profile.area
     if area.kind == "towns" or (area.is_whole_counties and (area.counties[0].is_city or area.states == ["DC"])):
-        document.paragraph(f"{capital(area.name)} is a single jurisdiction, and the likelihood applies to all of it.")
+        document.paragraph(f"{capital(area.name)} is treated as one place, and the likelihood applies to all of it.")
         return
-    towns = catalog.table("towns").loc[lambda every: ~points.has_twin(every)]
-    inside = towns["name"][shapely.contains_xy(area.outline, towns["longitude"], towns["latitude"])]
-    among = f", including {listing(list(dict.fromkeys(inside))[:_MOST_TOWNS])}" if len(inside) else ""
     likelihood = (
         f"A damaging storm comes {wording.how_often_between(*profile.outlook.extremes)}, depending on the place"
         if phrases.varies(profile)
         else "The modelled likelihood is about the same in all of them"
     )
     document.paragraph(
-        f"Every community in {area.name} is exposed{among}. {likelihood}. Their risk differs with their terrain, "
-        "trees, overhead lines and backup power."
+        f"Every community in {area.name} is exposed. {likelihood}. Their risk differs with their trees, overhead "
+        "lines and backup power, and with any hills or valleys."
     )
     document.to_add(
         "If several jurisdictions take part in the plan, any way in which the risk of each differs from the rest."

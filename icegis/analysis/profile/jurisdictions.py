@@ -20,6 +20,7 @@ from icegis.io import catalog
 from icegis.io.files import sources
 from icegis.io.formats import columns, vectors
 from icegis.io.places import areas, named_areas, names, points
+from icegis.phrases import listing
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT
 from icegis.units import KM_PER_MILE
@@ -28,6 +29,8 @@ from icegis.units import KM_PER_MILE
 _TOLERANCE = 0.05
 #: A strip of a county that is narrower than twice this is put down to that simplifying.
 _SLIVER_DEG = 0.005
+#: A boundary in a few states is not in one that holds less than this share of it.
+_GRAZED_STATE, _FEW_STATES = 0.02, 5
 #: A town's surroundings reach as far as its people would at this density, and at least `_LEAST_MILES`.
 _PEOPLE_PER_KM2, _LEAST_MILES = 1000, 2
 _OTHER_FORMS = (
@@ -100,8 +103,10 @@ def read_jurisdictions(area: Any, input_crs: Any) -> list[Jurisdiction]:
     return sorted(found + towns, key=lambda each: each.is_inner)
 
 
-def polygon(name: str, shape: shapely.Geometry, population: float = math.nan) -> Jurisdiction:
-    """A drawn area. Unless its population is given, that is known only if it is made of whole counties."""
+def polygon(
+    name: str, shape: shapely.Geometry, population: float = math.nan, *, is_union: bool = False
+) -> Jurisdiction:
+    """A drawn area, or a union of them. Unless its population is given, that is known only for whole counties."""
     table = catalog.counties()
     shapely.prepare(shape)
     table = table[shapely.intersects(shape, table.geometry.to_numpy())]
@@ -118,10 +123,27 @@ def polygon(name: str, shape: shapely.Geometry, population: float = math.nan) ->
     if not is_whole:
         is_wide = ~shapely.is_empty(shapely.buffer(pieces, -_SLIVER_DEG, quad_segs=2))
         held = is_wide | (share > _TOLERANCE) | (size >= _TOLERANCE * size.max())
+        held &= is_union or ~_in_grazed_state(table["state"].to_numpy(), size, held)
     elif math.isnan(population):
         population = float(table["population"][held].astype(float).sum(skipna=False))
     by_county = dict(zip(table["fips"][held], pieces[held], strict=True))
     return Jurisdiction(name, name, "polygon", shape, population, by_county, is_whole)
+
+
+def _in_grazed_state(states: np.ndarray, size: np.ndarray, held: np.ndarray) -> np.ndarray:
+    """Which counties are in a state that a boundary barely enters, as a roughly drawn one does."""
+    share = pd.Series(size / size.sum()).groupby(states).transform("sum").to_numpy()
+    is_grazed = held & (share < _GRAZED_STATE)
+    if not is_grazed.any() or len(set(states)) > _FEW_STATES:
+        return np.zeros_like(held)
+    journal.warn(
+        "grazed_states",
+        f"Under {_GRAZED_STATE:.0%} of the boundary's ground is "
+        f"{listing([f'in {names.state_names()[state]}' for state in sorted(set(states[is_grazed]))])}. That is put "
+        "down to its drawing, and the storms and declarations there are left out.",
+        advice="If the area does reach there, give that part a name of its own in the boundary file.",
+    )
+    return is_grazed
 
 
 def plain_town(name: str) -> str:

@@ -72,9 +72,9 @@ def occurrences(document: Document, profile: Profile) -> None:
     history = profile.history
     if history is None:
         document.to_add(
-            "The ice storms on record, with their dates, damage and any federal or state declaration. No history was "
-            "supplied for the area. FEMA's Disaster Declarations Summaries and NOAA's Storm Events Database list "
-            "them by county; run the profile again with those files and it will fill in this section."
+            "The ice storms on record, with their dates, damage and any federal or state declaration. No file that was "
+            "supplied has a history of the area. FEMA's Disaster Declarations Summaries and NOAA's Storm Events "
+            "Database list them by county; run the profile again with those files and it will fill in this section."
         )
         return
     consulted = [f"FEMA's disaster declarations for {_span(*span)}" for span in [history.declaration_years] if span]
@@ -249,12 +249,12 @@ def _ice_table(document: Document, profile: Profile) -> None:
     reports = [(storm, *storm.thickest) for storm in profile.storms if storm.thickest]
     if not reports:
         return
-    storm, ice, _ = max(reports, key=lambda report: report[1].inches)
+    storm, ice, zone = max(reports, key=lambda report: report[1].inches)
     heavy = sum(report[1].inches >= LEAST_ICE_IN for report in reports)
     document.intro(
         f"A zone's own narrative gives a thickness of ice for {count(len(reports), 'storm')} ({document.next_table}). "
         f"Of those, {heavy or 'none'} had a quarter inch or more. The largest of these figures is "
-        f"{ice.inches:.2f} in, in {storm.begin:%B %Y}."
+        f"{ice.inches:.2f} in, in {storm.begin:%B %Y}, in the zone {zone.zone.title()}."
         + " The others have no such figure, and some may have been far heavier."
         * (len(reports) < len(profile.storms))
     )
@@ -276,7 +276,8 @@ def _ice_table(document: Document, profile: Profile) -> None:
         caption=f"Thickest ice reported in each storm, in the forecast zones of {profile.area.county_words}",
         note="A program read each figure from the sentence beside it; check it before you cite it. A range gives its "
         "upper end. Most reports are of ice on a flat surface, which is thicker than the radial ice used elsewhere."
-        + " † This zone extends beyond the area, so the place may lie outside it. No zone within gives a figure."
+        + " Where several zones give a figure, the area's own comes first."
+        + " † This zone extends beyond the area, so the place may lie outside it."
         * any(event.counties - storm.counties for storm, _, event in reports),
     )
 

@@ -30,6 +30,8 @@ ice = scales.RETURN_LEVEL.quantity.text
 
 def miles(km: float) -> str:
     """`412 miles`."""
+    if 0 < km < 0.1 * wording.LENGTH.per_unit:
+        return "under 0.1 mile"
     shown = wording.LENGTH.bare(km)
     return f"{shown} mile{'s' * (shown != '1')}"
 
@@ -56,7 +58,8 @@ def likelihood(profile: Profile) -> str:
         f"ice storm (SPIA level 3 or worse) is expected {once_in(mean['t3plus'])}"
     )
     if mean["t3plus"] * RAREST_YEARS < 1:
-        return f"{text}."
+        high = "" if math.isnan(mean["t3plus_high"]) else once_in(mean["t3plus_high"])
+        return f"{text}." + f" At the high end of the 90% range it is {high}." * bool(high)
     text += f", a chance of {chance_within(mean['t3plus'])} each year."
     if math.isnan(mean["t3plus_low"]):
         return text

@@ -18,6 +18,7 @@ from icegis.analysis.profile import jurisdictions
 from icegis.analysis.profile.jurisdictions import Jurisdiction
 from icegis.errors import InputError
 from icegis.io import catalog
+from icegis.io.history import tribes
 from icegis.io.places import names
 from icegis.io.places.names import County
 from icegis.phrases import listing
@@ -28,6 +29,9 @@ from icegis.wording import capital
 POPULATION_YEAR = 2019
 
 _MOST_NAMED = 4
+_UTILITY = re.compile(
+    r"(?i)\b(electric|energy|co-?op(erative)?|utilit(y|ies)|public power|power (&|and|co\w*|district)|r?emc|rec|pud)\b"
+)
 #: A population given is queried if it exceeds the 2019 estimate for all the counties that hold it by this factor.
 _MOST_GROWTH = 1.5
 
@@ -126,8 +130,19 @@ class PlanningArea:
 
     @property
     def may_be_tribal(self) -> bool:
-        """Whether the user drew or named it. Nothing says whose such an area is, and a name is no sure guide."""
-        return bool(self.given_name) or self.kind == "polygons"
+        """Whether the user drew or named it. Nothing says whose such an area is, unless its name is a utility's."""
+        return (bool(self.given_name) or self.kind == "polygons") and not self.is_utility
+
+    @property
+    def is_utility(self) -> bool:
+        """Whether it is named as an electric utility's territory."""
+        name = self._own_name
+        return bool(_UTILITY.search(name)) and not tribes.is_tribal(name)
+
+    @property
+    def towns(self) -> tuple[str, ...]:
+        """The bare names of the towns that it is made of."""
+        return tuple(part.title.rpartition(", ")[0] for part in self.outer if part.kind == "town" and "," in part.title)
 
     @property
     def _own_name(self) -> str:
@@ -195,7 +210,10 @@ def read_planning_area(area: Any, name: str | None, population: int | None, inpu
     if population is not None and math.isnan(found.population) and len(found.outer) > 1:
         if found.kind != "polygons":
             raise InputError("--population cannot be shared among these places. Profile them one at a time.")
-        parts = [jurisdictions.polygon(name, found.outline), *(replace(part, is_inner=True) for part in parts)]
+        parts = [
+            jurisdictions.polygon(name, found.outline, is_union=True),
+            *(replace(part, is_inner=True) for part in parts),
+        ]
     if name and sum(not part.is_inner for part in parts) == 1 and (parts[0].kind == "polygon" or not parts[0].name):
         parts[0] = replace(parts[0], name=parts[0].name or name, title=name)
     found = PlanningArea(parts, name)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -49,7 +49,8 @@ class Profile:
     @cached_property
     def storms(self) -> list[PastStorm]:
         """The area's past storms, earliest first."""
-        return self.history.storms(self.area.table["fips"]) if self.history else []
+        storms = self.history.storms(self.area.table["fips"]) if self.history else []
+        return [replace(storm, towns=self.area.towns) for storm in storms]
 
     @cached_property
     def storms_by_county(self) -> list[list[PastStorm]]:
@@ -152,7 +153,7 @@ def _warn_of_heavier_record(profile: Profile) -> None:
     if heavy > 1 and len(profile.area.counties) <= 3 and poisson.sf(heavy - 1, years / 25) < 0.05:
         journal.warn(
             "heavier_record",
-            f"In {count(years, 'year')} of NOAA's records, {heavy} storms in the forecast zones of "
-            f"{profile.area.county_words} reached the ice that the model expects at one place once in 25 years. A "
-            "report is of a zone's worst spot, but parts of the area may well get more ice than these figures show.",
+            f"However many storms come, their ice may be heavier here than the model has it. In {count(years, 'year')} "
+            f"of NOAA's records, {heavy} storms in the forecast zones of {profile.area.county_words} reached the ice "
+            "that it expects at one place once in 25 years, though a report is of a zone's worst spot.",
         )

@@ -71,8 +71,8 @@ def caveat(counts: np.ndarray, whole: str) -> Caveat | None:
         CODE,
         "assumption",
         "caution",
-        f"{finding} The ice is modelled, from rain and wind at airports in the Midwest and Northeast, and with no "
-        "terrain: a gorge, valley or ridge can matter more than the model.",
-        "Quote each figure with its range. For a local climate, run `icegis climatology` on hourly weather records "
-        "and give it as --climate.",
+        f"{finding} The ice is modelled, from rain and wind at airports in the Midwest and Northeast. The model "
+        "has no terrain, which matters if the place has a gorge, a deep valley or a high ridge.",
+        "Quote each figure with its range. For a local climate, run `icegis climatology` on ten winters or more of "
+        "hourly weather records and give it as --climate.",
     )

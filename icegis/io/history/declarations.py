@@ -100,10 +100,17 @@ def declarations_in(
     """
     rows = pd.concat(files, ignore_index=True)
     states = {names.counties()[fips].state for fips in counties}
-    # With no row for these states, a national file says that they had no declaration; a state's file says nothing.
+    # With no row for these states, a national file says that they had none of its kinds; a state's file says nothing.
     if not rows["state"].isin(states).any() and rows["state"].nunique() < _FEWEST_STATES_IN_NATIONAL_FILE:
         journal.warn("declarations_elsewhere", "The declarations that were supplied hold nothing for this state.")
         return [], None
+    if absent := sorted(names.state_names()[state] for state in states - set(rows["state"])):
+        journal.warn(
+            "declarations_selected",
+            f"The declarations that were supplied have no row of any kind for {listing(absent)}, so they are only a "
+            "selection. FEMA files many ice storms as severe winter storms, and any of those is missing.",
+            advice="Give --history the whole of OpenFEMA's Disaster Declarations Summaries.",
+        )
     years = rows["begin"].dropna().dt.year
     storms = _storms(rows[rows["wanted"]])
     rows = rows[(rows["wanted"] | rows["is_other"]) & rows["state"].isin(states)]

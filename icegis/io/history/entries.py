@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -69,11 +70,17 @@ class ZoneEvent:
 
 @dataclass
 class PastStorm:
-    """The entries of one storm in an area. `counties` are those of the area that any of them names."""
+    """The entries of one storm in an area.
+
+    Attributes:
+        counties: Those of the area that any of the entries names.
+        towns: The towns that the area is made of, if it is not whole counties.
+    """
 
     counties: frozenset[str]
     events: list[ZoneEvent] = field(default_factory=list)
     declarations: list[Declaration] = field(default_factory=list)
+    towns: Sequence[str] = ()
 
     @property
     def begin(self) -> datetime.date:
@@ -102,9 +109,14 @@ class PastStorm:
 
     @property
     def thickest(self) -> tuple[IceReport, ZoneEvent] | None:
-        """The thickest ice that its zones report, and that zone's record. Zones within the area come first."""
+        """The thickest ice that its zones report, and that zone's record. The area's own zones come first."""
         reports = [(each.ice, each) for each in self.events if each.ice]
-        return max(reports, key=lambda pair: (pair[1].counties <= self.counties, pair[0], pair[1].zone), default=None)
+        return max(reports, key=lambda pair: (self.nearness(pair[1]), pair[0], pair[1].zone), default=None)
+
+    def nearness(self, event: ZoneEvent) -> tuple[bool, bool]:
+        """Whether a zone is named for one of the area's towns, and whether it lies within the area's counties."""
+        is_named = any(re.search(rf"\b{re.escape(town)}\b", event.zone, re.IGNORECASE) for town in self.towns)
+        return is_named, event.counties <= self.counties
 
     @property
     def damage_usd(self) -> float:
