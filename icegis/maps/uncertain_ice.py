@@ -75,7 +75,9 @@ def report_layers(result: Output) -> list[Features]:
         colours = palettes.sample(palettes.ICE[3:], len(thick))
         thick = [replace(entry, colour=colour) for entry, colour in zip(thick, colours, strict=True)]
     legend = replace(legend, title="Reports", classes=(none, thin, *thick))
-    labels = np.array([wording.ICE.text(each) if each >= scales.TRACE_MM else "" for each in ice_mm], dtype=object)
+    labels = np.array(
+        [scales.ICE_FIELD.quantity.text(each) if each >= scales.TRACE_MM else "" for each in ice_mm], dtype=object
+    )
     points = sites.geometry.to_crs(LONLAT).to_numpy()
     subject = "Converted to radial ice" if "flat_to_radial" in result.record.get("assumptions", {}) else "Radial ice"
     layer = Features(subject, points, legend, legend.classify(ice_mm), labels, record=result.record)

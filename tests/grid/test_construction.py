@@ -91,6 +91,21 @@ def test_a_pole_to_pole_survey_fails_as_its_whole_line_with_that_span(model):
     by_span = in_storm(survey, fragility_model=model)
     assert by_span["spans_failed"].sum() == pytest.approx(whole["spans_failed"].sum(), rel=1e-4)
     assert "of the 170 spans" in findings(by_span)
+    advised_m = float(re.search(r"--span-m ([\d.]+)", said(by_span)["short_rows"]["advice"])[1])
+    dissolved = in_storm(make_layer(ROUTES[0]), span_m=advised_m, fragility_model=model)
+    assert dissolved["spans_failed"].sum() == pytest.approx(by_span["spans_failed"].sum(), rel=2e-3)
+
+
+def test_a_span_that_is_surveyed_again_from_its_other_end_is_pointed_out():
+    survey = pd.DataFrame({"span": ["a", "b", "c"], "Lat1": [36.1, 36.101, 36.101], "Lat2": [36.101, 36.102, 36.1]})
+    result = icegis.exposure(survey.assign(Lon1=-97.4, Lon2=-97.4), HALF_INCH)
+    assert "row 3" in said(result)["repeated_lines"]["text"]
+
+
+def test_lines_with_no_voltage_go_with_the_rest():
+    blank = in_storm(make_layer(*ROUTES, kv=[12.47, None, None]))
+    assert blank["spans_failed"].tolist() == pytest.approx([18 * MILES * POLE_FAILS["N"]] * 3)
+    assert "taken for distribution" in said(blank)["blank_voltage"]["text"]
 
 
 def test_the_worst_line_and_its_damage_do_not_depend_on_cutting():

@@ -13,7 +13,7 @@ from icegis import journal
 from icegis.io.files.results import read_results
 from icegis.io.formats import columns
 from icegis.io.formats.vectors import read_layer
-from icegis.io.grid import line_attributes
+from icegis.io.grid import line_attributes, line_voltage
 from icegis.maps.compose import map_layers
 from icegis.tools import registry
 from tests.exposure.builders import geodesic_km, make_field, make_layer
@@ -57,14 +57,14 @@ def advice(result, code):
     ],
 )
 def test_voltages(cells, kv, warning):
-    found, said = read(line_attributes.voltage_kv, **cells)
+    found, said = read(line_voltage.voltage_kv, **cells)
     np.testing.assert_allclose(found, kv)
     assert said == {warning} - {None}
 
 
 def test_voltage_classes():
     classes = ["UNDER 100", "100-161", "735 AND ABOVE", "DC", "NOT AVAILABLE", "SUBTRANSMISSION", "3"]
-    found, said = read(line_attributes.voltage_class, VOLT_CLASS=classes)
+    found, said = read(line_voltage.voltage_class, VOLT_CLASS=classes)
     assert list(found) == ["Under 100 kV", "100 to 161 kV", "735 kV and above", "DC", *["Unknown"] * 3]
     assert said == {"unknown_voltage"}
 
@@ -183,7 +183,7 @@ def test_a_flag_that_only_stops_a_trace_is_pointed_out_and_one_of_use_is_read():
 def test_real_lines_raise_no_warning(shared_data, name):
     with journal.muted() as said:
         lines = read_layer(shared_data / "lines" / name)
-        line_attributes.voltage_class(lines)
+        line_voltage.voltage_class(lines)
         line_attributes.set_apart(lines, np.ones(len(lines)))
     assert {caveat.code for caveat in said.caveats} <= {"buried_lines"}
 

@@ -27,9 +27,9 @@ def summary(text):
 
 def test_a_selection_of_declarations_is_not_taken_for_a_clean_record(page):
     rows = [(f"DR-1-{state}", f"{code:02}001", "2007-12-08", "2007-12-09") for state, code in TEN_STATES.items()]
-    assert "no row of any kind for Oklahoma" in summary(page(area="Payne County, OK", history=[declarations(*rows)]))
+    assert "only a selection of" in summary(page(area="Payne County, OK", history=[declarations(*rows)]))
     flood = ("DR-2-OK", "40119", "2008-06-01", "2008-06-02", "Flood", "FLOODING")
-    assert "no row of any kind" not in page(area="Payne County, OK", history=[declarations(*rows, flood)])
+    assert "only a selection" not in page(area="Payne County, OK", history=[declarations(*rows, flood)])
 
 
 def test_a_history_of_another_state_is_called_so_up_front(page):
@@ -69,3 +69,42 @@ def test_a_utilitys_section_is_an_annex_with_its_own_actions_first(page, name, i
 
 def test_a_short_statement_has_the_high_end_of_its_range(page):
     assert "At the high end of the 90% range" in page(area="Tampa, FL")
+
+
+def test_a_selection_gives_no_frequency_and_no_clean_bill(page):
+    rows = [(f"DR-{year}-OK", "40119", f"{year}-12-08", f"{year}-12-09") for year in (1990, 2000, 2012)]
+    history = [declarations(*rows), bulk(event(1, 1, "PAYNE", "2007-12-09", "2007-12-11"))]
+    assert "brought a federal declaration for" not in page(area="Payne County, OK", history=history[:1])
+    assert "None found" not in page(area="Payne County, OK", history=history)
+
+
+@pytest.mark.parametrize(("office", "is_warned"), [("OUN", True), ("TSA", False), ("XYZ", True)])
+def test_an_unplaced_zone_is_no_concern_of_another_offices_county(office, is_warned, tmp_path):
+    (tmp_path / "a.dbx").write_text("OK|020|OUN|Payne|OK020|Payne|40119|C\nOK|060|TSA|Tulsa|OK060|Tulsa|40143|C\n")
+    events = bulk(event(1, 1, "CROSS TIMBERS", "2007-12-09", "2007-12-11")).assign(WFO=office)
+    record = icegis.read_record(icegis.profile(area="Payne County, OK", history=[events], zones=tmp_path / "a.dbx"))
+    assert ("unmatched_zones" in {each["code"] for each in record["caveats"]}) == is_warned
+
+
+def test_a_zone_that_was_split_lies_in_the_counties_of_its_halves(tmp_path):
+    rows = ["OK|020|OUN|West Cross Timbers|OK020|Payne|40119|C", "OK|021|OUN|East Cross Timbers|OK021|Creek|40037|C"]
+    (tmp_path / "a.dbx").write_text("\n".join(rows))
+    events = bulk(event(1, 1, "CROSS TIMBERS", "2007-12-09", "2007-12-11"))
+    assert (
+        len(icegis.profile(area="Payne County, OK", history=[events], zones=tmp_path / "a.dbx").layers["history"]) == 1
+    )
+
+
+@pytest.mark.parametrize(("words", "is_warned"), [("Three inches", True), ("A quarter inch", False)])
+def test_a_report_past_the_100_year_ice_is_pointed_out(page, words, is_warned):
+    events = bulk(event(1, 1, "PAYNE", "2007-12-09", "2007-12-11", own=f"{words} of ice coated the trees."))
+    assert ("once in 100 years, though" in summary(page(area="Payne County, OK", history=[events]))) == is_warned
+
+
+def test_a_utility_is_not_told_to_rebuild_the_lines_of_another(page):
+    routes = shapely.linestrings([[(-96.5, 36.3), (-96.5, 36.4)], [(-96.4, 36.3), (-96.4, 36.6)]])
+    lines = gpd.GeoDataFrame({"owner": ["PRAIRIE ELEC COOP INC", "BIG POWER CO"]}, geometry=routes, crs=4326)
+    area = {"area": shapely.box(-96.9, 36.2, -96.1, 36.9), "population": 9000, "lines": lines}
+    assert "It falls on 6.9 miles" in page(**area, name="Prairie Electric")  # a tenth of a degree of latitude
+    other = page(**area, name="Lake Electric")
+    assert "It falls on" not in other and "None of it is listed" in other

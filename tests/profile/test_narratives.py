@@ -17,6 +17,7 @@ PLACE = "Payne Oklahoma"
         ("A quarter of an inch of ice coated the wires.", 0.25),
         ("Most had 0.2 inch of ice from freezing rain, though Alder measured up to 0.4 inch.", 0.4),
         ("Snow gave way to 0.25 of freezing rain (locally near 0.50) by noon.", 0.5),
+        ("Heavy ice accumulation came after the snow, with spotters reporting 0.75-1.25.", 1.25),
         ("Three-quarters inch of glaze was seen.", 0.75),
         ('Spotters found 3/8" of ice at Alder.', 0.375),
         ("Spotters found ½ inch of ice.", 0.5),

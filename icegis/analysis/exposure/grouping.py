@@ -16,7 +16,7 @@ from icegis.errors import InputError
 from icegis.io import catalog
 from icegis.io.files import sources
 from icegis.io.formats import columns, vectors
-from icegis.io.grid import line_attributes
+from icegis.io.grid import line_attributes, line_voltage
 from icegis.io.places.names import county_title
 from icegis.spatial.overlay import Overlay
 
@@ -76,7 +76,7 @@ def _is_file(text: str, assets: pd.DataFrame) -> bool:
 
 def _key(word: str, assets: pd.DataFrame) -> tuple[str, Any]:
     if word.lower() == "voltage":
-        return "voltage_class", line_attributes.voltage_class(assets)
+        return "voltage_class", line_voltage.voltage_class(assets)
     if word.lower() == "owner":
         return "owner", line_attributes.owner(assets)
     column = columns.find(assets, word)

@@ -15,7 +15,7 @@ from icegis.analysis.exposure.tables import AssetColumns
 from icegis.errors import InputError
 from icegis.io.files import sources
 from icegis.io.formats import columns, headings, matching, numerals
-from icegis.io.grid import line_attributes
+from icegis.io.grid import line_attributes, line_voltage
 from icegis.io.hazards.options import HazardReading
 from icegis.spatial.geodesy import Floats
 
@@ -153,7 +153,7 @@ def _buried_projects(lines: pd.DataFrame, in_climate: bool, include_buried: bool
     """A project's words may tell of its aim or progress, and the climate is asked how often ice comes to its place."""
     with journal.muted():
         unused = ~line_attributes.in_service(lines)
-    if unused.any() and (line_attributes.has_voltage(lines) or columns.find(lines, AssetColumns.placement)):
+    if unused.any() and (line_voltage.has_voltage(lines) or columns.find(lines, AssetColumns.placement)):
         text = f"The rows are taken as projects, so the {unused.sum():,} that are not in service count like any other."
         advice = "If they are a network, put yes or no in a column named in_service."
         journal.assume("projects_not_in_service", text, advice=advice, severity="caution")
@@ -182,7 +182,7 @@ def noun_of(frame: pd.DataFrame, assets: Assets, *, has_costs: bool) -> str:
     A network, which tells lines in service from the rest, is no list of projects whatever else it holds.
     """
     # A utility's lines may carry the number of the project that built them.
-    telling = [columns.name_column(frame)] if line_attributes.has_voltage(frame) else frame.columns
+    telling = [columns.name_column(frame)] if line_voltage.has_voltage(frame) else frame.columns
     is_network = (assets.dimension == LINE).any() and line_attributes.is_network(frame)
     if not is_network and (has_costs or any(PROJECT in str(name).lower() for name in (columns.label(frame), *telling))):
         return PROJECT

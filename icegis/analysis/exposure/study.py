@@ -22,7 +22,7 @@ from icegis.analysis.exposure.tables import AssetColumns
 from icegis.analysis.exposure.tally import POSSIBLY, Groups, Rules, merged, tally, verdicts
 from icegis.errors import InputError
 from icegis.io.formats import attaching, columns
-from icegis.io.grid import line_attributes
+from icegis.io.grid import line_voltage
 from icegis.io.hazards.storms import Footprint, Hazard, Storm
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import Indices
@@ -78,7 +78,7 @@ class Study:
             if (rows := self.apart == reason).any():
                 fields[name] = np.where(rows, fields["length_km"], 0)
         if _has_raw_voltage(self.frame):
-            fields["voltage_kv"] = line_attributes.voltage_kv(self.frame)
+            fields["voltage_kv"] = line_voltage.voltage_kv(self.frame)
         if self.hazard.reports is not None:
             fields = fields.join(nearest_reports(self.assets, self.hazard.reports))
         return fields
@@ -215,7 +215,7 @@ def _sheltered(pieces: Pieces, sheltered: NDArray[np.bool_]) -> Pieces:
 
 
 def _has_raw_voltage(frame: pd.DataFrame) -> bool:
-    return line_attributes.has_voltage(frame) and columns.find(frame, *line_attributes.KILOVOLT_COLUMNS) is None
+    return line_voltage.has_voltage(frame) and columns.find(frame, *line_voltage.KILOVOLT_COLUMNS) is None
 
 
 def _named(storm: Storm, fields: pd.DataFrame) -> pd.DataFrame:

@@ -14,9 +14,9 @@ import pandas as pd
 from icegis import journal
 from icegis.analysis.grid.options import FragilityModel, LineStrength
 from icegis.io.formats import columns, coordinates, headings, matching
-from icegis.io.grid import line_attributes
+from icegis.io.grid import line_voltage
 from icegis.io.grid.tables import CorridorLines
-from icegis.models.grid.fragility import POLE_SPAN_M, SPAN_M
+from icegis.models.grid.fragility import POLE_SPAN_M, SPAN_M, Fragility, PoleTable
 from icegis.wording import LENGTH, SPAN
 
 _FEW_SPANS = 2
@@ -32,25 +32,23 @@ class Construction:
         overhead_km: The length that can ice.
         is_distribution: Whether its voltage is one of distribution.
         stated_span_m: The span that its column, the option or its two surveyed ends give; NaN if none does.
+        is_surveyed: Whether it is taken for one span, between those ends.
     """
 
     overhead_km: np.ndarray
     is_distribution: np.ndarray
     stated_span_m: np.ndarray
+    is_surveyed: np.ndarray
 
     @classmethod
     def of(cls, lines: pd.DataFrame, overhead_km: np.ndarray, strength: LineStrength) -> Construction:
-        """Read the lines, and declare the spans that they are taken to have."""
-        with journal.muted():
-            kv = line_attributes.voltage_kv(lines)
+        """Read the lines."""
         length_m = 1000 * overhead_km
         is_one_span = coordinates.has_far_ends(lines) & (length_m > 0) & (length_m < SPAN_M)
         surveyed_m = np.where(is_one_span, length_m, np.nan)
         span_m = columns.numbers(lines, CorridorLines.span_m, default=strength.span_m or surveyed_m)
-        built = cls(overhead_km, kv <= line_attributes.HIGHEST_DISTRIBUTION_KV, span_m)
         _name_unread(lines)
-        built._declare_spans(is_surveyed=bool((span_m == surveyed_m).any()))
-        return built
+        return cls(overhead_km, _is_distribution(lines, overhead_km), span_m, span_m == surveyed_m)
 
     @property
     def span_m(self) -> np.ndarray:
@@ -62,6 +60,10 @@ class Construction:
     def pole_span_m(self) -> np.ndarray:
         """The distance between poles, were the line on poles. No wood pole line has the spans of towers."""
         return np.where(self.stated_span_m < SPAN_M, self.stated_span_m, POLE_SPAN_M)
+
+    def span_in(self, model: Fragility) -> np.ndarray:
+        """The span that a model counts failures in: from pole to pole, or else from tower to tower."""
+        return self.pole_span_m if isinstance(model, PoleTable) else self.span_m
 
     @property
     def usual_grade(self) -> np.ndarray:
@@ -81,6 +83,13 @@ class Construction:
                     "poles too.",
                     advice="Give the lines on steel a run of their own, with --fragility-model tower-span.",
                 )
+            if name := matching.answering(lines, CorridorLines.design_ice_mm, columns.label(lines)):
+                journal.assume(
+                    "design_not_for_poles",
+                    f"Poles fail by their grade, so the design ice in {next(iter(name))!r} changes no failure.",
+                    advice="To go by it, as for towers, add --fragility-model tower-span.",
+                    severity="caution",
+                )
             return "fema-poles"
         if distribution_km:
             journal.warn(
@@ -92,32 +101,51 @@ class Construction:
             )
         return "tower-span"
 
-    def _declare_spans(self, *, is_surveyed: bool) -> None:
+    def declare_spans(self, model: Fragility) -> None:
+        """State the spans that the chosen model counts in, and warn of rows that are too short to stand for lines."""
         is_overhead = self.overhead_km > 0
-        is_assumed = is_overhead & np.isnan(self.stated_span_m)
-        span_m, length_m = self.span_m[is_overhead], 1000 * self.overhead_km[is_overhead]
-        if not is_overhead.any():
-            return
-        text = f"Supports stand evenly along each route, at most {SPAN.between(span_m.min(), span_m.max())} apart."
-        if is_surveyed:
-            text = f"A row with two surveyed ends under {SPAN.text(SPAN_M)} apart is one span. {text}"
-        advice = "Give your own spans in a column span_ft or span_m." if is_assumed.any() else ""
-        journal.assume("towers", text, advice=advice)
-        is_short = length_m < _FEW_SPANS * span_m
-        if is_short.sum() < max(_MANY_ROWS, is_overhead.sum() / 2):
-            return
-        text = (
-            "Most rows are only a span or two long, and each chance of failure is for one such row and not for its "
-            "whole line."
+        is_assumed = np.isnan(self.stated_span_m)[is_overhead]
+        span_m, length_m = self.span_in(model)[is_overhead], 1000 * self.overhead_km[is_overhead]
+        spans = SPAN.between(span_m.min(), span_m.max())
+        journal.assume(
+            "towers",
+            f"Supports stand evenly along each route, at most {spans} apart.",
+            advice="Give your own spans in a column span_ft or span_m." * bool(is_assumed.any()),
         )
-        advice = "For each line's chance, dissolve the rows by line."
-        if is_doubted := bool(is_assumed[is_overhead][is_short].any()):
-            text += (
-                f" Failures are counted by length, in spans of {SPAN.between(span_m.min(), span_m.max())}, and are "
-                "too few if yours are shorter."
+        if self.is_surveyed.any():
+            journal.assume(
+                "surveyed_spans",
+                f"Each row whose two ends are under {SPAN.text(SPAN_M)} apart is taken for one span, with one support.",
+                advice="If the rows are only pieces of lines, give the true span with --span-m.",
+                severity="caution",
             )
-            advice = f"If each row is one span, add --span-m {np.median(length_m):.0f}. {advice}"
-        journal.warn("short_rows", text, advice=advice, severity="major" if is_doubted else "caution")
+        is_short = length_m < _FEW_SPANS * span_m
+        if is_short.sum() < max(_MANY_ROWS, len(length_m) / 2):
+            return
+        text = "Most rows are only a span or two long, so each chance is for one such row and not for its whole line."
+        advice = "For each line's chance, dissolve the rows by line"
+        if self.is_surveyed.any():
+            advice += f" and add --span-m {self.stated_span_m[self.is_surveyed].mean():.1f}, their mean span"
+        elif is_assumed[is_short].any():
+            text += f" Failures are counted by length, in spans of {spans}, and are too few if yours are shorter."
+            advice = f"If each row is one span, add --span-m {length_m[is_short].mean():.1f}. {advice}"
+        journal.warn("short_rows", text, advice=f"{advice}.", severity="major")
+
+
+def _is_distribution(lines: pd.DataFrame, overhead_km: np.ndarray) -> np.ndarray:
+    """By each line's voltage. One that has none goes with most of those that have."""
+    kv = line_voltage.voltage_kv(lines)
+    is_low, is_blank = kv <= line_voltage.HIGHEST_DISTRIBUTION_KV, np.isnan(kv)
+    is_mostly_low = overhead_km[is_low].sum() > overhead_km[~is_low & ~is_blank].sum()
+    if overhead_km[is_low].any() and (blank_km := overhead_km[is_blank].sum()):
+        journal.warn(
+            "blank_voltage",
+            f"{LENGTH.text(blank_km)} of overhead line has no voltage, and is taken for "
+            f"{'distribution' if is_mostly_low else 'transmission'}, like most of the rest. That sets its span and "
+            "grade where none is given.",
+            advice=f"The first is {columns.place(lines, int((is_blank * overhead_km > 0).argmax()))}. Fill it in.",
+        )
+    return is_low | (is_blank & is_mostly_low)
 
 
 def _name_unread(lines: pd.DataFrame) -> None:

@@ -86,9 +86,8 @@ class Corridors:
         return names.mask(names.duplicated(keep=False), names + " (row " + rows + ")").to_numpy(object)
 
     def full_spans(self, model: Fragility) -> FullSpans:
-        """A model counted in its own full spans: from pole to pole, or else from tower to tower."""
-        span_m = self.built.pole_span_m if isinstance(model, PoleTable) else self.built.span_m
-        return FullSpans(model, span_m / 1000)
+        """A model counted in its own full spans."""
+        return FullSpans(model, self.built.span_in(model) / 1000)
 
     @property
     def model(self) -> str:
@@ -132,6 +131,7 @@ def prepare(lines: pd.DataFrame, routes: np.ndarray, strength: LineStrength) -> 
         raise InputError(f"{columns.label(lines)} has no overhead line of any length, so nothing can ice. Add some.")
     name = _chosen(strength) or built.default_model(lines, strength)
     models: dict[str, Fragility] = {name: _BUILDERS[name](lines, replace(strength, fragility_model=name), built)}
+    built.declare_spans(models[name])
     has_own_zones = strength.zone_curves is not None
     if name == "zones" and not has_own_zones:
         journal.warn(

@@ -13,7 +13,7 @@ from icegis.analysis.grid.options import SystemSize
 from icegis.errors import InputError
 from icegis.io.formats import columns, dates, vectors
 from icegis.io.grid.disturbances import read_disturbances
-from icegis.io.grid.line_attributes import voltage_kv
+from icegis.io.grid.line_voltage import voltage_kv
 from icegis.io.grid.tables import OutageEvents
 from icegis.models.grid import severity
 from icegis.schema import Column

@@ -128,10 +128,15 @@ def _report(layers: dict[str, pd.DataFrame], corridors: Corridors, local: LocalC
         return _failed_spans_per_year(corridors, model, pieces, ice_of(climate[middle]), ice_hours).sum()
 
     chosen, rests_on = models.loc[corridors.model], basis(corridors, corridors.model)
+    in_range = "This is a mean over many years, most of it from a few storms."
+    if not np.isnan(local.rate_range[is_known(local)]).any():
+        ends = NUMBER.between(*(failed(corridors.fragility, end) for end in (local.low, local.high)))
+        which = f" {rests_on}" * (corridors.model != "fema-poles")
+        in_range += f" Over the climate's 90% range it is {ends} spans a year{which}."
     if corridors.model == "fema-poles":  # towers are beside the point
         journal.finding(
             f"Ice is expected to break {NUMBER.text(chosen['failed_spans_per_year'])} spans a year {rests_on}, or "
-            f"{NUMBER.text(chosen['failed_spans_per_100mi_per_year'])} per 100 miles of overhead line."
+            f"{NUMBER.text(chosen['failed_spans_per_100mi_per_year'])} per 100 miles of overhead line. {in_range}"
         )
         by_grade = {grade: failed(poles, local) for grade, poles in corridors.other_grades.items()}
         state_other_grades(by_grade, "failed spans a year")
@@ -141,15 +146,8 @@ def _report(layers: dict[str, pd.DataFrame], corridors: Corridors, local: LocalC
         span_m = corridors.built.span_m[pieces.corridor]
         journal.finding(
             f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line, with "
-            f"towers {SPAN.between(span_m.min(), span_m.max())} apart."
+            f"towers {SPAN.between(span_m.min(), span_m.max())} apart. {in_range}"
         )
-    ends = ""
-    if not np.isnan(local.rate_range[is_known(local)]).any():
-        low, high = (failed(corridors.fragility, end) for end in (local.low, local.high))
-        which = f" {rests_on}" * (corridors.model != "fema-poles")
-        ends = f" Over the climate's 90% range it is {NUMBER.between(low, high)} spans a year{which}."
-    journal.finding(f"This is a mean over many years: a few storms do most of the damage.{ends}")
-    if corridors.model != "fema-poles":
         worst = fields["p_design_per_year"][fields["ice_50yr_mm"].notna()].idxmax()
         journal.finding(
             f"{line_called(corridors.names[worst])} passes its design ice of {ICE.text(corridors.design_mm[worst])} "

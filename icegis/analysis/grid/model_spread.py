@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,6 +11,7 @@ from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
 from icegis.models.grid.fragility import DESIGN_ICE_MM, PoleTable, TowerAndSpan
 from icegis.models.mitigation.method import GRADES
+from icegis.phrases import listing
 from icegis.wording import ICE, capital, number, rounded
 
 MODELS_DIFFER = 2.0
@@ -51,7 +53,7 @@ def state_spread(subject: str, by_model: Mapping[str, float], corridors: Corrido
 def state_other_grades(by_grade: Mapping[str, float], unit: str) -> None:
     """State the result at the grades that were not assumed, which moves it more than anything else."""
     if by_grade:
-        results = " and ".join(f"{number(value)} at grade {grade}" for grade, value in by_grade.items())
+        results = listing([f"{number(value)} at grade {grade}" for grade, value in by_grade.items()])
         journal.finding(f"Where no grade is given it is assumed. In {unit}, that would be {results}.")
         journal.assume(
             "pole_grade",
@@ -62,8 +64,8 @@ def state_other_grades(by_grade: Mapping[str, float], unit: str) -> None:
 
 
 def line_called(name: str) -> str:
-    """The subject of a sentence about a line."""
-    return capital(name) if name.lower().startswith(("row ", "line ", "feeder ", "circuit ")) else f"Line {name}"
+    """The subject of a sentence about a line: `Line F3`, but `Feeder 3`."""
+    return capital(name) if re.match(r"[^\W\d]{3,} ", name) else f"Line {name}"
 
 
 def warn_of_spread(least: float, most: float, corridors: Corridors) -> None:

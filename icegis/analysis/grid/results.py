@@ -85,7 +85,15 @@ class FragileCorridors(_YearlyLines, _Failing):
         Ranking(
             "Lines most likely to fail",
             ("p_fail_per_year", "p_fail", "ice_max_mm"),
-            ("length_km", "ice_max_mm", "p_fail", "ice_50yr_mm", "p_design_per_year", "p_fail_per_year"),
+            (
+                "length_km",
+                "ice_max_mm",
+                "spans_failed",
+                "p_fail",
+                "ice_50yr_mm",
+                "failed_spans_per_year",
+                "p_fail_per_year",
+            ),
         ),
     )
 

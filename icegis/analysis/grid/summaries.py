@@ -11,7 +11,8 @@ from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
 from icegis.analysis.grid.simulation import Simulation
 from icegis.io.grid import networks
-from icegis.io.grid.line_attributes import in_service, voltage_kv
+from icegis.io.grid.line_attributes import in_service
+from icegis.io.grid.line_voltage import voltage_kv
 from icegis.io.grid.networks import MappedNetwork
 from icegis.models.grid import severity
 from icegis.models.grid.network import islands, outage_mask, stranded_capacity_mw

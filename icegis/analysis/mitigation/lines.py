@@ -17,7 +17,8 @@ from icegis.analysis.mitigation.prices import PERSON_DAY, POLE_COST, Dollars
 from icegis.analysis.mitigation.projects import Projects
 from icegis.analysis.mitigation.tables import SETTINGS, LineColumns, Work
 from icegis.io.formats import columns
-from icegis.io.grid.line_attributes import HIGHEST_DISTRIBUTION_KV, is_buried, voltage_kv
+from icegis.io.grid.line_attributes import is_buried
+from icegis.io.grid.line_voltage import HIGHEST_DISTRIBUTION_KV, voltage_kv
 from icegis.models.mitigation.damage import Flags, Floats, Indices, Lines, poles_along, usual_linemen
 from icegis.models.mitigation.measures import Design
 from icegis.models.mitigation.method import CURVES, GRADES, STUDY, Method

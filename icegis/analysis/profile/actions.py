@@ -71,9 +71,7 @@ def _options(profile: Profile) -> list[tuple[str, str, str]]:
         ),
     ]
     if heavy_ice >= 1 / RARE_YEARS:
-        mapped = (
-            f" It falls on {miles(profile.lines.overhead_km.sum())} of mapped overhead line." if profile.lines else ""
-        )
+        mapped = f" It falls on {miles(profile.own_line_km)} of mapped overhead line." * bool(profile.own_line_km)
         options += [
             (
                 "Rebuild the weakest lines with stronger poles, and add dead-end structures to stop one failure from "

@@ -18,7 +18,7 @@ from icegis.analysis.profile.tables import CriticalFacilities
 from icegis.errors import InputError
 from icegis.io.climate.options import HazardOptions
 from icegis.io.formats import columns, vectors
-from icegis.io.grid import line_attributes
+from icegis.io.grid import line_attributes, line_voltage
 from icegis.io.grid.line_table import LineAttributes
 from icegis.io.places import names, points
 from icegis.models import outages
@@ -152,8 +152,8 @@ def read_lines(source: Any, area: PlanningArea, hazard: HazardOptions, input_crs
     _warn_if_none(len(layer), "lines", area)
 
     facts = pd.DataFrame(index=range(len(layer)))
-    if line_attributes.has_voltage(layer):
-        facts["voltage"] = line_attributes.voltage_class(layer)
+    if line_voltage.has_voltage(layer):
+        facts["voltage"] = line_voltage.voltage_class(layer)
     if columns.find(layer, LineAttributes.owner):
         facts["owner"] = line_attributes.owner(layer)
     ice = _climate_field(hazard, shapely.point_on_surface(parts), "ice_50yr_mm")

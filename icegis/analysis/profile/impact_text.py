@@ -181,6 +181,8 @@ def _lines(document: Document, profile: Profile) -> None:
                 if (km := overhead[lines.facts["owner"] == "Unknown"].sum())
                 else ""
             )
+        if profile.area.is_utility and not np.isclose(own_km := profile.own_line_km, overhead.sum()):
+            text += f" {f'Only {miles(own_km)}' if own_km else 'None'} of it is listed under the utility's own name."
     document.paragraph(text)
     if "voltage" in lines.facts and overhead.any():
         lengths = overhead.groupby(lines.facts["voltage"], observed=True).sum()
@@ -257,7 +259,10 @@ def jurisdictions(document: Document, profile: Profile) -> None:
     text = f"{document.next_table} gives the figures for each {unit}."
     rate = profile.parts["t3plus"]
     if not rate.max() > phrases.ALIKE * rate.min():
-        text += " The likelihood differs little among them, so they differ mainly in what is exposed."
+        text += (
+            " The modelled likelihood differs little among them. The model has no terrain, so any hills or valleys may "
+            "set them apart more than it shows."
+        )
     if len(outer) > 1 and outer["expected_loss_usd"].count() and not np.isnan(area.population):
         top = outer["expected_loss_usd"].dropna().nlargest(min(3, len(outer) - 1))
         text += f" Expected losses are greatest in {listing([area.label(area.parts[row]) for row in top.index])}."

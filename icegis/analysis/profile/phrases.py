@@ -77,6 +77,8 @@ def exposed(profile: Profile) -> str:
         parts.append(f"{miles(profile.lines.overhead_km.sum())} of mapped overhead power line{near}")
     if not parts:
         return f"Everyone in {area.name} is exposed to the hazard."
+    if math.isnan(area.population):
+        return f"The hazard threatens everyone in {area.name}, and {listing(parts)}."
     return f"{capital(area.name)} has {listing(parts)}, all exposed to the hazard."
 
 

@@ -32,6 +32,7 @@ _MOST_NAMED = 4
 _UTILITY = re.compile(
     r"(?i)\b(electric|energy|co-?op(erative)?|utilit(y|ies)|public power|power (&|and|co\w*|district)|r?emc|rec|pud)\b"
 )
+_GROUND_WORDS = {"the", "service", "territory", "area", "inc", "association", "company", "rural"}
 #: A population given is queried if it exceeds the 2019 estimate for all the counties that hold it by this factor.
 _MOST_GROWTH = 1.5
 
@@ -138,6 +139,11 @@ class PlanningArea:
         """Whether it is named as an electric utility's territory."""
         name = self._own_name
         return bool(_UTILITY.search(name)) and not tribes.is_tribal(name)
+
+    def is_called(self, owner: str) -> bool:
+        """Whether an owner of lines is this utility, by the words of its name that are its own."""
+        ours, theirs = (set(re.findall(r"\w+", name.lower())) for name in (_UTILITY.sub("", self._own_name), owner))
+        return bool(ours := ours - _GROUND_WORDS) and ours <= theirs
 
     @property
     def towns(self) -> tuple[str, ...]:

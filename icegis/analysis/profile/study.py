@@ -33,6 +33,8 @@ RARE_YEARS = 200
 RARE_YEARS_AT_WORST = 100
 SHORTEST_RECORD_YEARS = 10
 
+_FEW_COUNTIES = 3
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -79,6 +81,15 @@ class Profile:
         fields = fields.reindex(columns=[it.name for it in ProfiledCounties.results()])
         fields = fields.astype(types | dict.fromkeys(("fema_rating", "social_vulnerability"), object))
         return gpd.GeoDataFrame(fields, geometry=[part.shape for part in parts], crs=LONLAT)
+
+    @property
+    def own_line_km(self) -> float:
+        """The overhead line that the plan's maker could rebuild: of a utility, only what is listed under its name."""
+        if self.lines is None:
+            return 0.0
+        if not (self.area.is_utility and "owner" in self.lines.facts):
+            return self.lines.overhead_km.sum()
+        return self.lines.overhead_km[self.lines.facts["owner"].map(self.area.is_called).astype(bool)].sum()
 
     @property
     def is_rare(self) -> bool:
@@ -146,14 +157,26 @@ def gather(
 
 
 def _warn_of_heavier_record(profile: Profile) -> None:
-    """Where a small area's own reports reach the 25-year ice oftener than chance allows, as they do in a gorge."""
-    flat_in = profile.outlook.area["ice_25yr_mm"] / FLAT_TO_RADIAL / MM_PER_INCH
-    heavy = sum(storm.thickest[0].inches >= max(flat_in, 0.25) for storm in profile.storms if storm.thickest)
+    """Where a small area's own reports pass the 100-year ice, or reach the 25-year ice oftener than chance allows."""
+    area, mean = profile.area, profile.outlook.area
+    flat_25_in, flat_100_in = (max(mean[f"ice_{span}yr_mm"] / FLAT_TO_RADIAL / MM_PER_INCH, 0.25) for span in (25, 100))
+    reported_in = [storm.thickest[0].inches for storm in profile.storms if storm.thickest]
+    heavy = sum(inches >= flat_25_in for inches in reported_in)
     years = len(profile.history.event_years_given) if profile.history else 0
-    if heavy > 1 and len(profile.area.counties) <= 3 and poisson.sf(heavy - 1, years / 25) < 0.05:
-        journal.warn(
-            "heavier_record",
-            f"However many storms come, their ice may be heavier here than the model has it. In {count(years, 'year')} "
-            f"of NOAA's records, {heavy} storms in the forecast zones of {profile.area.county_words} reached the ice "
-            "that it expects at one place once in 25 years, though a report is of a zone's worst spot.",
+    if not heavy or len(area.counties) > _FEW_COUNTIES:
+        return
+    if heavy > 1 and poisson.sf(heavy - 1, years / 25) < 0.05:
+        found = f"{heavy} storms reached the ice that it expects at one place once in 25 years"
+    elif max(reported_in) > flat_100_in:
+        found = (
+            f"a storm left {max(reported_in):.2f} in, more than the {flat_100_in:.2f} in on a flat surface that it "
+            "expects at one place once in 100 years"
         )
+    else:
+        return
+    journal.warn(
+        "heavier_record",
+        f"However many storms come, their ice may be heavier here than the model has it. In {count(years, 'year')} of "
+        f"NOAA's records for the forecast zones of {area.county_words}, {found}, though a report is of a zone's worst "
+        "spot.",
+    )

@@ -21,7 +21,8 @@ LEAST_STORMS = (PROBABLE_Z / np.log(2)) ** 2
 
 _OF_A_PLACE = (
     "The ice climate probably has too many storms here: the region's records hold fewer than it expects.",
-    "The ice climate probably has too few storms here: the region's records hold more than it expects.",
+    "The ice climate probably has too few storms here: the region's records hold more than it expects. Plan "
+    "for the frequent end of each range, and even that may be too seldom.",
     "We cannot tell which way the ice climate errs here: the region's records agree with it within chance, but hold "
     "too few damaging storms to check those closely.",
     "We cannot tell which way the ice climate errs here: the region's records are too thin to check it.",

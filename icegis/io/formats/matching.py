@@ -24,7 +24,7 @@ KEPT_SUFFIX = "_input"
 """What a user's column gains when a result takes its name."""
 
 _NAME = "name"
-_MATCHED = "icegis_matched"
+_MATCHED, _CUT = "icegis_matched", "icegis_cut"
 
 
 @dataclass
@@ -109,10 +109,11 @@ def admit(frame: Any, table: type[Table], label: str, *, cut_names: bool = False
     """Take a frame as a declared table. `cut_names` says that it is a shapefile, whose names end at ten letters."""
     frame = _without_earlier_results(frame, table, label)
     chosen = _chosen(frame) | _mapped(frame, table, label)
-    if cut_names:
-        chosen |= _cut_short(frame, table, label, chosen)
+    cut = _cut_short(frame, table, label, chosen) if cut_names else {}
+    chosen |= cut
     frame = frame.copy(deep=False)
     frame.attrs = {**frame.attrs, _MATCHED: json.dumps(chosen)}  # as text, because pandas copies attrs deeply
+    frame.attrs[_CUT] = json.dumps([*json.loads(frame.attrs.get(_CUT, "[]")), *cut])
     for column in table.inputs():
         if (
             column.name == _NAME
@@ -163,9 +164,7 @@ def answering(frame: pd.DataFrame, column: Column, label: str) -> dict[str, floa
     chosen, spellings = _chosen(frame), column.spellings()
     matched = {name: chosen[name] for name in spellings if chosen.get(name) in frame}
     # A name that a shapefile cut short ranks as the whole name would, and does not hide the field's other columns.
-    if any(
-        name in ledger().mapping or len(str(own)) != headings.SHAPEFILE_NAME_LENGTH for name, own in matched.items()
-    ):
+    if any(name not in json.loads(frame.attrs.get(_CUT, "[]")) for name in matched):
         return {own: spellings[name] for name, own in matched.items()}
     found = {name: matched.get(name) or by_name(frame, name, label) for name in spellings}
     return {

@@ -1,56 +1,25 @@
-"""Voltage, owner, burial and status of power lines, as HIFLD, OpenStreetMap and utilities record them."""
+"""Burial, status and owner of power lines, as HIFLD, OpenStreetMap and utilities record them."""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from icegis import journal, units, wording
+from icegis import journal, wording
 from icegis.errors import InputError
-from icegis.io.formats import columns, dates, gis_files, matching, numerals
+from icegis.io.formats import columns, coordinates, dates, gis_files, matching
+from icegis.io.grid.line_cells import MANY_ROWS, NOT_STATED, Rows, Texts, columns_for, read_each, report_unread
 from icegis.io.grid.line_table import LineAttributes
+from icegis.io.grid.line_voltage import has_voltage
 from icegis.phrases import some_of
 from icegis.schema import Column
 
-Rows = NDArray[np.bool_]
-Texts = NDArray[np.object_]
-
-KILOVOLT_COLUMNS = ("voltage_kv", "kv", "base_kv", "nominal_kv")
-VOLTAGE_CLASSES = (
-    (0.0, "Under 100 kV"),
-    (100.0, "100 to 161 kV"),
-    (200.0, "220 to 287 kV"),
-    (300.0, "345 kV"),
-    (450.0, "500 kV"),
-    (700.0, "735 kV and above"),
-)
-"""HIFLD's classes, each with the least voltage that is put in it."""
-HIGHEST_DISTRIBUTION_KV = 35.0
-HIGHEST_KV = 1200.0
-"""No line runs above this, so a larger number is in volts."""
-
-_NOT_STATED = {"notavailable", "unknown", "unk", "unset", "unspecified", *map(columns.key, numerals.BLANKS)}
 _LAYER_NAME = "the layer's name"
 _MOST_WORDS = 40  # in a column of categories, or of descriptions that are put together from them
 _ROWS_SAMPLED = 5000
-_MANY_ROWS = 0.25
 _SETTLE_STATUS = "To settle it, put yes or no in a column named in_service."
-
-_SERVICE_VOLTS = {120, 208, 240, 277, 480, 600}
-_ONLY_VOLTS, _ONLY_KILOVOLTS = {208, 277, 480}, {138, 161, 345, 765}
-_VOLTAGE_HEADING = re.compile(
-    r"(op(er(ating)?)?|nom(inal)?|line|pri(mary)?|system|circuit|feeder|rated|design)?(volt(age|s)?|kv)"
-    r"(rating|level)?(in)?(kv|v|(kilo)?volts)?"
-)
-_FIGURE = re.compile(r"(-?\d{1,3}(?:[, ]\d{3})+(?![\d.])|-?\d*[.,]?\d+)[\s-]*((?:kilo)?volts?|k?v)?")
-_BETWEEN_FIGURES = re.compile(r"(?<=[\dv])\s*-\s*(?=\d)|,(?=(115|138|161|230|345)\b)")  # 69,138 is two; 4,160 is one
-_BESIDE_FIGURES = re.compile(
-    r"\b\d[ -]?(ph(ase)?|ø|wire|w)\b|\b[56]0 ?hz\b|\+/-|[ad]c\b|\bl-?[lng]\b|(gro?u?n?d(ed)?|gnd)? ?(wye|y)\b"
-    r"|\b(delta|nominal|primary|secondary|distribution|transmission|and)\b"
-)
 
 _BURIED = {"underground", "buried", "underwater", "submarine", "subsea", "ug", "ugd", "urd", "tunnel"}
 _OVERHEAD = {"overhead", "oh", "ovh", "ohl", "aerial", "overground", "aboveground", "outdoor"}
@@ -110,55 +79,16 @@ _DATES_INSTALLED = re.compile("(date|dt)(inst|energi|inserv)[a-z]*|(inst|energi|
 _OF_A_NETWORK = re.compile(rf"in ?service|existing|energi[sz]ed|operating|as ?built|({_GOING})( in place| lines?)?")
 
 
-def has_voltage(frame: pd.DataFrame) -> bool:
-    """Whether any column gives the voltage or its class."""
-    return bool(_voltage_columns(frame) or columns.find(frame, LineAttributes.volt_class))
-
-
-def voltage_kv(frame: pd.DataFrame) -> NDArray[np.float64]:
-    """Each row's highest voltage, NaN where unknown. Cells that are not understood are reported.
-
-    A row takes it from the first column that gives one. HIFLD's class comes last, and only if it names one voltage, as
-    `345` does and `100-161` does not.
-    """
-    kv = np.full(len(frame), np.nan)
-    for column in _voltage_columns(frame):
-        if (wanted := np.isnan(kv)).any():
-            kv[wanted] = _column_kv(frame, column, wanted)[wanted]
-    classes = columns.texts(frame, LineAttributes.volt_class, default="")
-    return np.where(np.isnan(kv), _each(classes, _single_kv).astype(float), kv)
-
-
-def voltage_class(frame: pd.DataFrame) -> pd.Categorical:
-    """Each row's voltage class in words, from its voltage or else from HIFLD's `VOLT_CLASS`."""
-    if not has_voltage(frame):
-        raise InputError(
-            f"{columns.label(frame)} has no voltage. Add a column named voltage_kv, or name yours with "
-            "--columns voltage_kv=COLUMN."
-        )
-    stated = columns.texts(frame, LineAttributes.volt_class, default="")
-    kv = voltage_kv(frame)
-    kv = np.where(np.isnan(kv), _each(stated, _least_kv).astype(float), kv)
-    edges, labels = zip(*VOLTAGE_CLASSES, strict=True)
-    index = np.where(np.isnan(kv), len(labels) + 1, np.digitize(kv, edges) - 1)
-    index[_each(stated, columns.key) == "dc"] = len(labels)
-    if column := columns.find(frame, LineAttributes.volt_class):
-        _report(
-            frame, column, index > len(labels), "unknown_voltage", "the voltage is unknown", "Write it like 138 kV."
-        )
-    return pd.Categorical.from_codes(index, [*labels, "DC", "Unknown"], ordered=True)
-
-
 def owner(frame: pd.DataFrame) -> Texts:
     """Each row's owner or operator, in the commonest of its spellings, or `Unknown`."""
     names = columns.texts(frame, columns.require(frame, LineAttributes.owner), default="Unknown")
     usual = {columns.key(name): name for name in pd.Series(names).value_counts().index[::-1]}
-    return _each(names, lambda name: "Unknown" if columns.key(name) in _NOT_STATED else usual[columns.key(name)])
+    return read_each(names, lambda name: "Unknown" if columns.key(name) in NOT_STATED else usual[columns.key(name)])
 
 
 def is_network(frame: pd.DataFrame) -> bool:
     """Whether lines are a utility's own, whatever costs they carry: some are plainly in service, or retired."""
-    statuses = (columns.texts(frame, name, default="") for name in _answering(frame, LineAttributes.status))
+    statuses = (columns.texts(frame, name, default="") for name in columns_for(frame, LineAttributes.status))
     said = {" ".join(_words(text)) for each in statuses for text in pd.unique(each)}
     if said & {"in service", "energized"} or columns.find(frame, LineAttributes.in_service):
         return True
@@ -193,18 +123,19 @@ def set_apart(frame: pd.DataFrame, km: NDArray[np.float64], *, include_buried: b
 
 
 def _warn_of_repeats(frame: pd.DataFrame, km: NDArray[np.float64]) -> None:
-    """Two circuits may share their poles, but then they have two names."""
+    """Two circuits may share their poles, but then they have two names. A surveyed span's own name tells nothing."""
     name = columns.name_column(frame) or next(
         (each for each in frame if pd.api.types.is_string_dtype(frame[each])), None
     )
-    keys = {"shape": frame.geometry.to_wkb(), "name": frame[name].astype(str) if name else ""}
+    names = frame[name].astype(str) if name and not coordinates.has_far_ends(frame) else ""
+    keys = {"shape": frame.geometry.normalize().to_wkb(), "name": names}
     if (is_repeat := pd.DataFrame(keys).duplicated().to_numpy() & (km > 0)).any():
         journal.warn(
             "repeated_lines",
             f"{columns.label(frame)}: {wording.LENGTH.text(km[is_repeat].sum())} of line repeats an earlier row's "
             f"route, and counts twice: {columns.rows_in_words(frame, is_repeat)}.",
             advice="Delete those rows, unless they are circuits of their own.",
-            severity="major" if km[is_repeat].sum() > _MANY_ROWS * np.nansum(km) else "caution",
+            severity="major" if km[is_repeat].sum() > MANY_ROWS * np.nansum(km) else "caution",
         )
 
 
@@ -220,7 +151,7 @@ def burial(frame: pd.DataFrame, *, are_projects: bool = False) -> tuple[Rows, li
     columns like them. A cell counts only if all of it describes a line, so an address such as `Tunnel Hill Road` does
     not. Last comes the name of the row's layer, but not for projects, whose files are named for their aim.
     """
-    placed = {name: _placements(frame, name) for name in _answering(frame, LineAttributes.placement)}
+    placed = {name: _placements(frame, name) for name in columns_for(frame, LineAttributes.placement)}
     if name := columns.find(frame, LineAttributes.power):
         placed[name] = np.where(np.isin(columns.texts(frame, name, default=""), ("cable", "minor_cable")), "buried", "")
 
@@ -238,7 +169,7 @@ def burial(frame: pd.DataFrame, *, are_projects: bool = False) -> tuple[Rows, li
     says = {f"the column {name!r}": each == "buried" for name, each in placed.items()}
     layers = gis_files.row_layers(frame)
     has_overhead = pd.Series(layers).isin(pd.unique(layers[above])).to_numpy()  # whatever the layer is called
-    by_layer = np.where(below | has_overhead | are_projects, "", _each(layers, _placement_of_layer))
+    by_layer = np.where(below | has_overhead | are_projects, "", read_each(layers, _placement_of_layer))
     says[_LAYER_NAME] = by_layer == "buried"
     buried = columns.flags(frame, LineAttributes.buried, default=below & ~above | says[_LAYER_NAME])
     if name := columns.find(frame, LineAttributes.buried):
@@ -249,9 +180,9 @@ def burial(frame: pd.DataFrame, *, are_projects: bool = False) -> tuple[Rows, li
         for name, each in placed.items():
             is_all_read = not are_projects and _is_of_placement(frame, name, each)
             doubted = unsettled & (is_all_read | (each == "free text"))
-            _report(frame, name, doubted, "burial_in_text", "the line counts as overhead", remedy)
+            report_unread(frame, name, doubted, "burial_in_text", "the line counts as overhead", remedy)
             is_blank = unsettled & (columns.texts(frame, name, default="") == "")
-            if {"buried", "overhead"} <= set(each) and is_blank.mean() > _MANY_ROWS and not are_projects:
+            if {"buried", "overhead"} <= set(each) and is_blank.mean() > MANY_ROWS and not are_projects:
                 text = f"{columns.label(frame)}: {is_blank.sum():,} rows with a blank {name!r} count as overhead."
                 journal.warn(
                     "blank_placement", text, advice="If a blank means as above, fill it down.", severity="major"
@@ -262,8 +193,10 @@ def burial(frame: pd.DataFrame, *, are_projects: bool = False) -> tuple[Rows, li
         if unsettled.all() and not are_projects:
             _suggest(frame, LineAttributes.placement, _placement, "buried", "overhead")
             for name in (name for name in frame.columns if re.match("conduct|cable|wire|name$", columns.key(name))):
-                is_buried = _each(columns.texts(frame, name, default=""), _speaks_of_burial).astype(bool)
-                _report(frame, name, is_buried, "burial_in_text", "it speaks of burial but counts as overhead", remedy)
+                is_buried = read_each(columns.texts(frame, name, default=""), _speaks_of_burial).astype(bool)
+                report_unread(
+                    frame, name, is_buried, "burial_in_text", "it speaks of burial but counts as overhead", remedy
+                )
             if has_voltage(frame) or columns.find(frame, LineAttributes.status):
                 text = "Nothing says which lines are buried, so they all count as overhead."
                 journal.assume("all_overhead", text, advice=remedy, severity="caution")
@@ -275,11 +208,11 @@ def in_service(frame: pd.DataFrame) -> Rows:
 
     Where no line has a status of being in service, as in a layer of proposed routes, they are what is asked about.
     """
-    found = _answering(frame, LineAttributes.status, "construction_status")
-    states = {name: _each(columns.texts(frame, name, default=""), _status) for name in found}
+    found = columns_for(frame, LineAttributes.status, "construction_status")
+    states = {name: read_each(columns.texts(frame, name, default=""), _status) for name in found}
     is_given = matching.is_given(frame, LineAttributes.status)
     for name in (name for name in frame.columns if columns.key(name) == _CONSTRUCTION_CUT_SHORT):
-        if (each := _each(frame[name].fillna("").astype(str).to_numpy(), _status)).any() and not is_given:
+        if (each := read_each(frame[name].fillna("").astype(str).to_numpy(), _status)).any() and not is_given:
             states[name] = each
     if dated := [
         name
@@ -296,8 +229,8 @@ def in_service(frame: pd.DataFrame) -> Rows:
         np.any([np.zeros(len(frame), bool), *(each == state for each in states.values())], axis=0)
         for state in ("out", "in")
     )
-    unused |= ~used & _each(gis_files.row_layers(frame), _is_layer_unused).astype(bool)
-    flags = _each(columns.texts(frame, LineAttributes.in_service, default=""), _flag)
+    unused |= ~used & read_each(gis_files.row_layers(frame), _is_layer_unused).astype(bool)
+    flags = read_each(columns.texts(frame, LineAttributes.in_service, default=""), _flag)
     if unused.all() and (flags == "").all():
         text = f"No line of {columns.label(frame)} is in service. They all count as if they were."
         journal.assume("out_of_service", text, severity="caution")
@@ -306,7 +239,7 @@ def in_service(frame: pd.DataFrame) -> Rows:
         states[name] = flags
     for name, each in states.items():
         doubted = (each == "") & (flags == "") & ~unused
-        _report(frame, name, doubted, "unknown_status", "the line counts as in service", _SETTLE_STATUS)
+        report_unread(frame, name, doubted, "unknown_status", "the line counts as in service", _SETTLE_STATUS)
     for name, each in _answers(frame, _ASKS_ENABLED, "in", "out").items():
         if (is_off := (each == "out") & (flags == "") & ~unused).any():
             journal.warn(
@@ -319,11 +252,11 @@ def in_service(frame: pd.DataFrame) -> Rows:
     if not is_stated and (is_open := flags == "").any():
         _suggest(frame[is_open], LineAttributes.status, _status, "out", "in")
         if name := columns.find(frame, "name"):
-            is_named_so = _each(
+            is_named_so = read_each(
                 columns.texts(frame, name, default=""), lambda text: "out" in map(_status, _words(text))
             )
             outcome = "it speaks of a status but the line counts as in service"
-            _report(
+            report_unread(
                 frame, name, is_named_so.astype(bool) & is_open & ~unused, "unknown_status", outcome, _SETTLE_STATUS
             )
     return np.where(np.isin(flags, ("in", "out")), flags == "in", ~unused)
@@ -358,7 +291,7 @@ def _answers(frame: pd.DataFrame, heading: re.Pattern[str], yes: str, no: str) -
     """What each row is, by every column of yes and no that has such a heading."""
     found = {}
     for name in (name for name in frame.columns if heading.fullmatch(columns.key(name))):
-        flags = _each(columns.texts(frame, name, default=""), lambda text: _FLAGS.get(text.lower(), ""))
+        flags = read_each(columns.texts(frame, name, default=""), lambda text: _FLAGS.get(text.lower(), ""))
         if flags.any():
             found[name] = np.select([flags == "in", flags == "out"], [yes, no], "").astype(object)
     return found
@@ -367,34 +300,8 @@ def _answers(frame: pd.DataFrame, heading: re.Pattern[str], yes: str, no: str) -
 def _described(frame: pd.DataFrame, read: Callable[[str], str], *verdicts: str) -> dict[str, Texts]:
     """What each row is by its description, if most of those say so plainly, as `12.47 kV underground, retired` does."""
     texts = {name: columns.texts(frame, name, default="") for name in frame if columns.key(name) in _DESCRIPTIONS}
-    found = {name: _each(cells, read) for name, cells in texts.items()}
+    found = {name: read_each(cells, read) for name, cells in texts.items()}
     return {name: each for name, each in found.items() if 2 * np.isin(each, verdicts).sum() > (texts[name] != "").sum()}
-
-
-def _answering(frame: pd.DataFrame, field: Column, *others: str) -> list[str]:
-    """Every column for a field, best first. One that the user has named stands alone."""
-    found = list(matching.answering(frame, field, columns.label(frame)))
-    more = () if matching.is_given(frame, field) else (columns.find(frame, name) for name in others)
-    return list(dict.fromkeys(filter(None, (*found, *more))))
-
-
-def _each(texts: Texts, read: Callable[[str], Any]) -> Texts:
-    """Read every distinct text once."""
-    codes, distinct = pd.factorize(texts)
-    return np.array([read(text) for text in distinct], dtype=object)[codes]
-
-
-def _report(frame: pd.DataFrame, column: str, rows: Rows, code: str, outcome: str, advice: str) -> None:
-    """Count and quote the cells of some rows that were not understood. One that says nothing is not among them."""
-    texts = columns.texts(frame, column, default="") if rows.any() else np.full(len(frame), "", object)
-    if (rows := rows & _each(texts, lambda text: columns.key(text) not in _NOT_STATED).astype(bool)).any():
-        journal.warn(
-            code,
-            f"{columns.label(frame)}: the column {column!r} is not understood in {rows.sum():,} of {len(frame):,} rows "
-            f"({some_of(repr(text[:60]) for text in pd.unique(texts[rows]))}), where {outcome}.",
-            advice=f"The first is {columns.place(frame, int(rows.argmax()))}. {advice}",
-            severity="major" if code != "unknown_voltage" and rows.mean() > _MANY_ROWS else "caution",
-        )
 
 
 def _suggest(frame: pd.DataFrame, field: Column, read: Callable[[str], str], telling: str, usual: str) -> None:
@@ -446,8 +353,8 @@ def _is_layer_unused(path: str) -> bool:
 def _placements(frame: pd.DataFrame, column: str) -> Texts:
     texts = columns.texts(frame, column, default="")
     if {text.upper() for text in pd.unique(texts)} - {""} == {"O", "U"}:  # beside other letters, U may be "unknown"
-        return _each(texts, lambda text: _LETTERS.get(text.upper(), ""))
-    return _each(texts, _placement)
+        return read_each(texts, lambda text: _LETTERS.get(text.upper(), ""))
+    return read_each(texts, _placement)
 
 
 def _placement(text: str) -> str:
@@ -486,90 +393,3 @@ def _is_of_placement(frame: pd.DataFrame, column: str, verdicts: Texts) -> bool:
         len(text) <= 2 and text.lower() not in _OF_LINES for text in pd.unique(columns.texts(frame, column, default=""))
     )
     return is_named or is_coded or bool(np.isin(verdicts, ("buried", "overhead", "both")).any())
-
-
-def _voltage_columns(frame: pd.DataFrame) -> list[str]:
-    by_words = (name for name in frame.columns if _VOLTAGE_HEADING.fullmatch(columns.key(name)))
-    return _answering(frame, LineAttributes.voltage_kv, *by_words)
-
-
-def _column_kv(frame: pd.DataFrame, column: str, wanted: Rows) -> NDArray[np.float64]:
-    """A number's unit is the one in its cell, else in a column of units, else in its heading, else told by its size."""
-    label, texts = columns.label(frame), columns.texts(frame, column, default="")
-    figures = {text: _figures(text) for text in pd.unique(texts)}
-    bare = {number for each in figures.values() for number, unit in each or () if not unit}
-    heading = columns.key(column)
-    headed = 1.0 if re.search("kv|kilovolt", heading) else 1e-3 if re.search("(volts|agev|inv)$", heading) else 0.0
-    stated = columns.texts(frame, LineAttributes.voltage_unit, "unit", "units", "uom", default="")
-    beside = _each(stated, _in_kv).astype(float)
-    if name := columns.find(frame, LineAttributes.voltage_unit):
-        _report(frame, name, beside == 0, "unknown_voltage", "the unit is told by the number's size", "Write V or kV.")
-
-    is_unitless = not (headed == 1 or beside.any())
-    if is_unitless and all(each.is_integer() for each in bare) and 2 * sum(each <= 10 for each in bare) > len(bare):
-        journal.warn(
-            "coded_voltage",
-            f"{label}: the column {column!r} holds {some_of(f'{each:g}' for each in sorted(bare))}, which look like "
-            "codes, so those voltages are unknown.",
-            advice="Export a geodatabase or a GeoPackage, which keeps what codes mean. If they are kilovolts, rename "
-            "the column voltage_kv.",
-        )
-        return _each(texts, lambda text: _highest_kv(figures[text], lambda number: np.nan)).astype(float)
-
-    in_volts = {each for each in bare if each > HIGHEST_KV or each in _ONLY_VOLTS}
-    in_volts |= {120, 240} if any(each == [(120, 0), (240, 0)] for each in figures.values()) else set()
-    in_kv = {each for each in bare if each < 100 or each in _ONLY_KILOVOLTS}
-    if headed == 1:
-        in_volts = set()
-    elif not in_kv and (in_volts or headed):
-        in_volts = bare
-    elif in_volts:
-        in_volts |= _SERVICE_VOLTS
-        if not beside.all():
-            text = f"{label}: the column {column!r} mixes volts and kilovolts. Each number is told by its size."
-            journal.warn("mixed_voltage_units", text, advice="To settle it, add a column voltage_unit of V or kV.")
-
-    def read(unit_of: Callable[[float], float]) -> NDArray[np.float64]:
-        return _each(texts, lambda text: _highest_kv(figures[text], unit_of)).astype(float)
-
-    kv = np.select(
-        [beside == 1, beside > 0],
-        [read(lambda number: 1), read(lambda number: 1e-3)],
-        read(lambda number: 1e-3 if number in in_volts else 1),
-    )
-    unread = wanted & _each(texts, lambda text: figures[text] is None).astype(bool)
-    _report(frame, column, unread, "unknown_voltage", "the voltage is unknown", "Write it like 12.47 kV or 7200 V.")
-    return kv
-
-
-def _figures(text: str) -> list[tuple[float, float]] | None:
-    """A cell's numbers above zero, each with its unit in kV, or 0 if it has none. None if it holds other words."""
-    plain = _BESIDE_FIGURES.sub(";", _BETWEEN_FIGURES.sub(";", text.lower()))
-    if re.search(r"[^\s;/,()±+&|]", _FIGURE.sub("", plain)) or not (found := _FIGURE.findall(plain)):
-        return None
-    figures, unit = [], 0.0
-    for digits, written in reversed(found):  # in "345/138 kV" the last unit holds for both
-        unit = _in_kv(written) or unit
-        figures.append((numerals.amount(digits).value, unit))
-    return [figure for figure in reversed(figures) if figure[0] > 0]
-
-
-def _in_kv(unit: str) -> float:
-    """The size of a unit of voltage; 0 for any other word."""
-    return {"kV": 1.0, "V": 1e-3}.get(units.spelt(unit) or "", 0.0)
-
-
-def _highest_kv(figures: Iterable[tuple[float, float]] | None, unit_of: Callable[[float], float]) -> float:
-    kilovolts = (number * (1e-3 if number > HIGHEST_KV else unit or unit_of(number)) for number, unit in figures or ())
-    return round(max(kilovolts, default=np.nan), 6)
-
-
-def _single_kv(volt_class: str) -> float:
-    return float(volt_class) if volt_class.isdigit() and int(volt_class) > 10 else np.nan
-
-
-def _least_kv(volt_class: str) -> float:
-    if re.match(r"(?i)(under|sub) ?100\b", volt_class):
-        return 0.0
-    least = min((number for number, _ in _figures(volt_class.lower().removesuffix("and above")) or ()), default=0)
-    return least if least > 10 else np.nan  # a smaller number may be a code

@@ -104,13 +104,6 @@ def declarations_in(
     if not rows["state"].isin(states).any() and rows["state"].nunique() < _FEWEST_STATES_IN_NATIONAL_FILE:
         journal.warn("declarations_elsewhere", "The declarations that were supplied hold nothing for this state.")
         return [], None
-    if absent := sorted(names.state_names()[state] for state in states - set(rows["state"])):
-        journal.warn(
-            "declarations_selected",
-            f"The declarations that were supplied have no row of any kind for {listing(absent)}, so they are only a "
-            "selection. FEMA files many ice storms as severe winter storms, and any of those is missing.",
-            advice="Give --history the whole of OpenFEMA's Disaster Declarations Summaries.",
-        )
     years = rows["begin"].dropna().dt.year
     storms = _storms(rows[rows["wanted"]])
     rows = rows[(rows["wanted"] | rows["is_other"]) & rows["state"].isin(states)]
@@ -132,6 +125,22 @@ def declarations_in(
         for name, members in rows.groupby("name")
     ]
     return found, (int(years.min()), int(years.max())) if len(years) else None
+
+
+def is_selection(files: Sequence[pd.DataFrame], states: Collection[str]) -> bool:
+    """Whether what `ice_rows` gave was picked by kind, with a warning. States have other weather in winter too."""
+    rows = pd.concat(files)
+    is_of_other_kinds = not rows["wanted"].all()
+    if not (lacking := sorted(set(states) - set(rows["state"] if is_of_other_kinds else ()))):
+        return False
+    journal.warn(
+        "declarations_selected",
+        "The declarations that were supplied are only a selection of FEMA's for "
+        f"{listing([names.state_names()[state] for state in lacking])}. FEMA has filed ice storms under other types, "
+        "such as snowstorm or severe storm, and those may be missing.",
+        advice="Download them all with `icegis catalog fetch fema-declarations`.",
+    )
+    return True
 
 
 def _own_tribal_areas(unplaced: pd.DataFrame, own_names: Sequence[str]) -> set[str]:

@@ -51,6 +51,7 @@ class ZoneEvent:
         kind: NOAA's event type, such as Ice Storm or Winter Storm.
         ice: The thickest ice in the zone's own narrative.
         own_account: That narrative alone.
+        office: The forecast office that filed it.
     """
 
     episode: str
@@ -66,6 +67,7 @@ class ZoneEvent:
     kind: str
     ice: IceReport | None
     own_account: str = ""
+    office: str = ""
 
 
 @dataclass

@@ -33,9 +33,18 @@ _QUALIFIER = re.compile(
 
 @dataclass
 class Correlation:
-    """The counties of each zone in the user's file, by state and number. Empty if there is no file."""
+    """The counties of each zone in the user's file, by state and number, and each county's forecast offices.
+
+    Both are empty if there is no file.
+    """
 
     zones: dict[tuple[str, int], tuple[str, set[str]]] = field(default_factory=dict)
+    offices: dict[str, set[str]] = field(default_factory=dict)
+
+    def may_serve(self, office: str, counties: Collection[str]) -> bool:
+        """Whether a forecast office's zones may reach any of some counties."""
+        is_known = any(office in each for each in self.offices.values())
+        return not is_known or any(office in self.offices.get(fips, (office,)) for fips in counties)
 
     def counties(self, state: str, number: int | None, name: str) -> frozenset[str]:
         """FIPS codes of a zone's counties; none if it cannot be placed."""
@@ -46,7 +55,13 @@ class Correlation:
             return frozenset(listed)
         wanted = names.plain(name)
         same_name = [codes for (code, _), (each, codes) in self.zones.items() if code == state and each == wanted]
-        return named.union(*same_name) or self._of_metro(state, name)
+        return named.union(*same_name) or self._of_metro(state, name) or self._of_halves(state, wanted)
+
+    def _of_halves(self, state: str, plain_name: str) -> frozenset[str]:
+        """A former zone that was split, as `Central Willamette Valley` was into West Central and East Central."""
+        half = re.compile(rf"(north|south|east|west)(ern)?{re.escape(plain_name)}")
+        halves = [codes for (code, _), (each, codes) in self.zones.items() if code == state and half.fullmatch(each)]
+        return frozenset().union(*halves) if len(halves) > 1 else frozenset()
 
     def _of_metro(self, state: str, name: str) -> frozenset[str]:
         """A former zone such as `Greater Portland Metro Area` holds its town, and today's zones of that metro."""
@@ -81,7 +96,8 @@ def read_correlation(source: Any, states: Collection[str]) -> Correlation:
             journal.note(f"{path.name}, row {number}: {cells[5]} has another county's code, and goes by its name.")
             code = named[0].fips
         _, counties = correlation.zones.setdefault((cells[0].upper(), int(cells[1])), (names.plain(cells[3]), set()))
-        counties.add(names.NEW_CODES.get(code, code))
+        counties.add(code := names.NEW_CODES.get(code, code))
+        correlation.offices.setdefault(code, set()).add(cells[2].upper())
     return correlation
 
 

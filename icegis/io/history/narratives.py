@@ -45,7 +45,7 @@ _OF_ICE = re.compile(
 _ICE_OF = re.compile(
     rf"{_ICE}(?P<between>(?:(?!{_ICE})[a-z ,])*?) (?:of|to|from|between|at|be|was|were|reach\w+|total\w*|measur\w+|"
     rf"estimated|averag\w+|accumulat\w+|accretions?|accruals?|amounts|ranged|"
-    rf"exceed\w+|as thick as|generally|includ\w+) {_HEDGE}$"
+    rf"exceed\w+|reporting|as thick as|generally|includ\w+) {_HEDGE}$"
 )
 _NOT_A_LINK = re.compile(
     rf"{_OTHER}|\b(?:chang|follow|transition|turn|before|then|down|br[eo]a?k|snap|fell|top|melt|(?:limbs|branches|trees|and)$)"
@@ -57,6 +57,7 @@ _IN_A_MIXTURE = re.compile(rf"{_OTHER}(?: \w+s)?{_JOINED}(?:{_ICE}{_JOINED})?$|(
 _MIXED_WITH = re.compile(
     rf"(?: accumulations?)?(?:{_JOINED}{_ICE})?(?:{_JOINED}| mixed with | ){_OTHER}(?! accumulat\w+ (?:of|to|less|up))"
 )
+_HUNDREDTHS = re.compile(r"0?\.\d\d(?: ?- ?| to )\d\.\d\d")  # a range that needs no unit
 _NOT_INCHES = re.compile(r" ?(?:mi|[nsew]{1,3}\b|f[eo]{2}t|hour|degree|percent|mm|cm|of (?:the|a|all)\b)")
 _BOUND_BEFORE = re.compile(rf"(?:less than|no more than|not quite|under|below|shy of|short of|<) ?{_HEDGE}$")
 _BOUND_AFTER = re.compile(rf"(?: of {_ICE}(?: \w+)?)? or less")
@@ -119,6 +120,7 @@ def _in_figures(sentence: str) -> str:
     """In lower case, with `three-quarters of an inch` as `3/4 inch`."""
     text = sentence.lower().replace("¼", " 1/4").replace("½", " 1/2").replace("¾", " 3/4")
     text = re.sub(r"\b(ice(?: accumulations?| accretions?)?) (?:from|due to) (?:the )?freezing rain", r"\1", text)
+    text = re.sub(r"\b(ice accumulations? \w+) (?:after|following) the snow\b", r"\1", text)
     text = _SPELT.sub(lambda it: f"{_COUNTS.get(it[1], it[1] or 1)}/{_PARTS[it[2] or it[3]]}", text)
     text = _WHOLE.sub(lambda it: str(_COUNTS[it[1]]), text)
     text = re.sub(r"""(?<=\d)(?:(?:ths?)?(?: of| on)?(?: an?)?[ -]*inch(?:es)?\b|"+|'')""", " inch", text)
@@ -140,7 +142,7 @@ def _ice_amounts(text: str) -> Iterator[tuple[bool, float]]:
         if re.search(r"/0+$", amount["value"]):
             continue
         inches = float(sum(map(Fraction, re.split("[ -]", amount["value"]))))
-        if not amount["unit"] and (inches >= 1 or _NOT_INCHES.match(after)):
+        if not amount["unit"] and ((inches >= 1 and not _HUNDREDTHS.fullmatch(amount[0])) or _NOT_INCHES.match(after)):
             continue
         if named := _OF_ICE.match(after):
             is_ice = not _MIXED_WITH.match(after, named.end())

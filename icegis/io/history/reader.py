@@ -36,7 +36,7 @@ class History:
         event_span_years: The length of that record, without any years that it skips.
         events_end: The day on which that record breaks off, if a search was cut short.
         event_kinds: NOAA's winter types that the files hold.
-        has_all_declarations: False if they are only some pages of OpenFEMA's reply.
+        has_all_declarations: False if they are only some pages of OpenFEMA's reply, or a selection of its kinds.
     """
 
     events: list[ZoneEvent] = field(default_factory=list)
@@ -93,12 +93,16 @@ def read_history(
             advance()
     if has_events:
         _take_events(history, record)
-        _warn_of_gaps(record, frozenset(counties), history.storms(counties), has_zones=zones is not None)
+        _warn_of_gaps(record, frozenset(counties), history.storms(counties), correlation)
     if declared:
         openfema.give_notice()
-        history.has_all_declarations = not openfema.is_part(declared)
-        rows = list(map(declarations.ice_rows, declared))
+        is_part, rows = openfema.is_part(declared), list(map(declarations.ice_rows, declared))
         history.declarations, history.declaration_years = declarations.declarations_in(rows, counties, own_names)
+        is_ours = any(columns.find(each, declarations.OTHER_COLUMN) for each in declared)  # which has every kind
+        is_selection = (
+            not (is_part or is_ours) and history.declaration_years and declarations.is_selection(rows, states)
+        )
+        history.has_all_declarations = not (is_part or is_selection)
         _warn_of_other_declarations(history, frozenset(counties))
     return history
 
@@ -168,7 +172,7 @@ def _is_beside(some: frozenset[str], area: frozenset[str]) -> bool:
 
 
 def _warn_of_gaps(
-    record: storm_events.EventRecord, area: frozenset[str], storms: list[PastStorm], *, has_zones: bool
+    record: storm_events.EventRecord, area: frozenset[str], storms: list[PastStorm], correlation: Correlation
 ) -> None:
     search = "Search NOAA's database for the event types Ice Storm, Winter Storm and Winter Weather together."
     if record.kinds == {ICE_STORM}:
@@ -187,6 +191,7 @@ def _warn_of_gaps(
         event
         for event in record.events.values()
         if not event.counties or (METRO.fullmatch(event.zone) and _is_beside(event.counties, area))
+        if correlation.may_serve(event.office, area)
     ]
     if lost := [event for event in lost if event.state not in _whole_states(area)]:
         zones = sorted({f"{event.zone.title()}, {event.state}" for event in lost})
@@ -195,13 +200,13 @@ def _warn_of_gaps(
             f"{len(lost):,} Storm Events record{'s are' if len(lost) > 1 else ' is'} left out, as it is not known "
             "whether the forecast zone reaches this area. Storms are missing if it is one of these: "
             f"{'; '.join(zones)}.",
-            advice="Zones change, so give --zones an edition of the correlation file from those years."
-            if has_zones
+            advice=f"Zones change, so give --zones the correlation file of {max(event.begin.year for event in lost)}."
+            if correlation.zones
             else "Give the National Weather Service's zone-county correlation file with --zones.",
         )
     if mixed := sorted(day for counties, day in record.mixed.values() if counties & area):
         unlisted = [day for day in mixed if not any(storm.begin <= day <= storm.end for storm in storms)]
-        dates = f" Read NOAA's episode narratives of {some_of(map(wording.day, unlisted), 12, '; ')}." * bool(unlisted)
+        dates = f" Read NOAA's narratives of {some_of(map(wording.day, unlisted), 12, '; ')}." * bool(unlisted)
         journal.warn(
             "mixed_storms_left_out",
             "Other winter records for the area, such as Winter Storm or Heavy Snow, are left out where the storm had "

@@ -109,6 +109,7 @@ def _add_events(
     deaths, injuries = _people(table, "deaths"), _people(table, "injuries")
     episode = [re.sub(r"\.0$", "", text) for text in columns.texts(table, "episode_id", default="")]
     own, shared = (columns.texts(table, f"{part}_narrative", default="") for part in ("event", "episode"))
+    office = columns.texts(table, "wfo", default="")
     for row, number in enumerate(columns.texts(table, "event_id", default=None)):
         start = begin.iloc[row].to_pydatetime()
         key = number or (states[row], zone[row], start, kinds[row])
@@ -130,6 +131,7 @@ def _add_events(
                 kinds[row],
                 ice,
                 " ".join(narratives.sentences(own[row])),
+                office[row].upper(),
             )
         elif narratives.ICING.search(own[row]) or "freezing rain" in account.lower():
             record.mixed[key] = counties[row], start.date()
