@@ -108,6 +108,7 @@ def _anchors(shapes: NDArray[np.object_]) -> tuple[NDArray[np.intp], NDArray[np.
     for owner, shape in enumerate(shapes):
         pieces = shapely.get_parts(shape)
         groups = shapely.get_parts(shapely.union_all(shapely.buffer(pieces, _APART_IN / 2, quad_segs=2)))
+        groups = groups[shapely.intersects(groups, shape)]  # a buffer can leave a speck beside a sharp bend
         parts = [shape]
         if 1 < len(groups) <= _MOST_PARTS:
             parts = [pieces[shapely.intersects(group, pieces)][0] for group in groups]

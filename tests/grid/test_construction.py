@@ -130,3 +130,13 @@ def test_every_ambiguous_name_of_a_shapefile_is_refused_at_once(tmp_path):
         in_storm(tmp_path / "a.shp")
     pairs = re.findall(r"\w+=(?:line_desig|tower_desi)", str(refusal.value))
     assert "design ice of 1.00 in" in findings(in_storm(tmp_path / "a.shp", columns=pairs))
+
+
+def test_a_row_for_each_phase_is_pointed_out():
+    phases = make_layer(*[ROUTES[0]] * 3, name=["F1"] * 3, phase=list("ABC"), kv=[12.47] * 3)
+    assert said(icegis.fragility(phases))["repeated_lines"]["severity"] == "major"
+
+
+def test_poles_need_no_duration():
+    lines = make_layer(*ROUTES, kv=[12.47] * 3)
+    assert icegis.fragility(lines, HALF_INCH)["spans_failed"][0] == pytest.approx(18 * MILES * POLE_FAILS["N"])

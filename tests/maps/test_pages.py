@@ -466,3 +466,8 @@ def test_a_page_of_one_place_has_that_places_likely_error():
     both = icegis.risk(places)
     assert "too high for 50%" in words_on(icegis.map(both, dpi=50))
     assert "too many storms here" in words_on(icegis.map(both, area="Harris County, TX", dpi=50))
+
+
+def test_a_line_whose_buffer_has_a_stray_speck_gets_one_label():
+    line = shapely.LineString([(1.35149, 2.05418), (1.3532, 2.05619), (1.35456, 2.05786), (1.35591, 2.05961)])
+    assert callouts._anchors(np.array([line]))[0].tolist() == [0]

@@ -108,3 +108,24 @@ def test_a_utility_is_not_told_to_rebuild_the_lines_of_another(page):
     assert "It falls on 6.9 miles" in page(**area, name="Prairie Electric")  # a tenth of a degree of latitude
     other = page(**area, name="Lake Electric")
     assert "It falls on" not in other and "None of it is listed" in other
+
+
+def test_a_county_that_a_polygon_barely_enters_does_not_hide_the_ice_of_its_own():
+    events = bulk(
+        event(1, 1, "PAYNE/LINCOLN", "2007-12-09", "2007-12-10", own="Two inches of ice coated the trees."),
+        event(2, 1, "NOBLE", "2007-12-09", "2007-12-10", own="A half inch of ice coated the trees."),
+    )
+    for north in (36.15, 36.175):  # Noble County begins at 36.16
+        area = shapely.box(-97.33, 36.0, -97.0, north)
+        assert icegis.profile(area=area, history=[events]).layers["history"]["reported_ice_mm"].tolist() == [50.8]
+
+
+def test_a_storm_of_a_wider_zone_is_not_said_to_have_struck_for_certain(page):
+    history = [bulk(event(1, 1, "PAYNE/NOBLE", "2007-12-09", "2007-12-10"))]
+    assert "may have fallen outside" in page(area="Payne County, OK", history=history)
+    assert "may have fallen outside" not in page(area="Payne and Noble Counties, OK", history=history)
+
+
+def test_a_statewide_emergency_adds_no_county_to_a_storm(page):
+    rows = [("DR-1-OK", "40119", "2007-12-08", "2007-12-20"), ("EM-2-OK", "40000", "2007-12-08", "2007-12-20")]
+    assert "2007 Payne DR-1-OK, EM-2-OK" in page(area="Payne and Noble Counties, OK", history=[declarations(*rows)])

@@ -114,9 +114,9 @@ class Corridors:
 
 def prepare(lines: pd.DataFrame, routes: np.ndarray, strength: LineStrength) -> Corridors:
     """Set out towers on the overhead lines and give them their design values."""
-    sheltered = np.isin(networks.line_kinds(lines), ("buried", "transformer")) | ~line_attributes.in_service(lines)
-    length_km = geodesy.length_km(routes)
-    line_attributes.set_apart(lines, length_km * sheltered)
+    kinds, length_km = networks.line_kinds(lines), geodesy.length_km(routes)
+    sheltered = np.isin(kinds, ("buried", "transformer")) | ~line_attributes.in_service(lines)
+    line_attributes.set_apart(lines, length_km * (kinds != "transformer"))
     overhead_km = np.nan_to_num(length_km) * ~sheltered
     if sheltered.any():
         journal.note(

@@ -138,15 +138,16 @@ def _report(layers: dict[str, pd.DataFrame], corridors: Corridors, local: LocalC
             f"Ice is expected to break {NUMBER.text(chosen['failed_spans_per_year'])} spans a year {rests_on}, or "
             f"{NUMBER.text(chosen['failed_spans_per_100mi_per_year'])} per 100 miles of overhead line. {in_range}"
         )
-        by_grade = {grade: failed(poles, local) for grade, poles in corridors.other_grades.items()}
+        by_grade = {grade: failed(model, local) for grade, model in corridors.other_grades.items()}
         state_other_grades(by_grade, "failed spans a year")
     else:
         state_spread("ice is expected to break", models["failed_spans_per_year"].to_dict(), corridors, "spans")
         density = models["failed_spans_per_100mi_per_year"][corridors.compared]
-        span_m = corridors.built.span_m[pieces.corridor]
+        spans_m = (each[pieces.corridor] for each in (corridors.built.span_m, corridors.built.pole_span_m))
+        towers, poles = (SPAN.between(each.min(), each.max()) for each in spans_m)
         journal.finding(
-            f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line, with "
-            f"towers {SPAN.between(span_m.min(), span_m.max())} apart. {in_range}"
+            f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line. Towers "
+            f"are taken to be {towers} apart, and poles {poles}. {in_range}"
         )
         worst = fields["p_design_per_year"][fields["ice_50yr_mm"].notna()].idxmax()
         journal.finding(

@@ -73,11 +73,11 @@ def warn_of_spread(least: float, most: float, corridors: Corridors) -> None:
     is_wide = most > MODELS_DIFFER * least
     differ = f", and they differ {rounded(most / least)}-fold" if is_wide and least else ""
     advice = _FOR_POLES if corridors.model == "fema-poles" else _FOR_TOWERS
-    if (
-        corridors.model == "tower-span"
-        and (corridors.design_mm[corridors.built.overhead_km > 0] == DESIGN_ICE_MM).any()
-    ):
-        advice = f"Give your own design ice. {advice}"
+    if isinstance(design := corridors.fragility, TowerAndSpan):
+        used = corridors.layout.segments.corridor
+        flags = {"--tower-design-mm": design.tower_design_mm, "--line-design-mm": design.line_design_mm}
+        if assumed := [flag for flag, mm in flags.items() if (mm[used] == DESIGN_ICE_MM).any()]:
+            advice = f"Give your own design ice, with {listing(assumed)}. {advice}"
     journal.warn(
         "models_differ",
         f"No fragility model was fitted to these lines{differ}. The other results use {corridors.model}.",

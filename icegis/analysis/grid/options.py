@@ -54,7 +54,7 @@ class LineStrength:
     zone_curves: Annotated[File | None, ZonePoints, ADVANCED] = None
     critical_ice_mm: Annotated[_Positive | None, ADVANCED] = None
     critical_gust_ms: Annotated[_Positive | None, ADVANCED] = None
-    grade: Annotated[Literal["N", "C", "B"] | None, Label("Construction grade of poles")] = None
+    grade: Annotated[Literal["N", "C", "B"] | None, Label("Construction grade of poles"), ADVANCED] = None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import shapely
 
 from icegis.analysis.accretion.field import prepare
 from icegis.analysis.grid.corridors import Corridors
+from icegis.analysis.grid.line_climate import ICE_HOURS
 from icegis.analysis.storms.climate import Bounds, grown
 from icegis.errors import InputError
 from icegis.io.files import sources
@@ -31,7 +32,8 @@ def open_storm(source: Any, reading: StormReading, corridors: Corridors, input_c
             path = Path(held.enter_context(tempfile.TemporaryDirectory(prefix="icegis-")), "ice.nc")
             _accrete(source, corridors.bounds, reading.as_weather(input_crs), path)
             source = path
-        yield held.enter_context(open_ice(source, reading, segments.lon, segments.lat, label, input_crs))
+        usual_hours = ICE_HOURS if corridors.model == "fema-poles" else None  # poles fail by the thickest ice alone
+        yield held.enter_context(open_ice(source, reading, segments.lon, segments.lat, label, input_crs, usual_hours))
 
 
 def _accrete(source: Any, bounds: Bounds, options: tuple[Icing, WeatherReading], path: Path) -> None:

@@ -98,10 +98,16 @@ def _is_up_front(caveat: Caveat, profile: Profile) -> bool:
     return caveat.severity == "major" or is_of_own_climate or (caveat.code in _UP_FRONT and not caveat.inherited)
 
 
+def _cautions(document: Document, profile: Profile, caveats: list[Caveat]) -> None:
+    of_file = "Of the whole climate file, with any stations that are not used here: "
+    texts = (of_file * (it.code in _OF_OWN_CLIMATE) + it.text for it in caveats if _is_up_front(it, profile))
+    document.bullets(texts, box="Before you use these figures")
+
+
 def _full(document: Document, profile: Profile, caveats: list[Caveat]) -> None:
     document.heading("Summary")
     document.bullets([*phrases.findings(profile), ("Main problem.", actions.problem(profile))])
-    document.bullets((it.text for it in caveats if _is_up_front(it, profile)), box="Before you use these figures")
+    _cautions(document, profile, caveats)
     document.heading("1. Hazard description")
     hazard_text.description(document)
     sections = {
@@ -155,7 +161,7 @@ def _short(document: Document, profile: Profile, caveats: list[Caveat]) -> None:
         "or for treating them with other winter weather. A light glaze on roads and bridges is likelier than a "
         "damaging storm, and freezes and snow are separate hazards that are not assessed here."
     )
-    document.bullets((it.text for it in caveats if _is_up_front(it, profile)), box="Before you use these figures")
+    _cautions(document, profile, caveats)
     unchecked = " No file that was supplied has a history of the area, so check NOAA's Storm Events Database."
     document.to_add(
         "Whether the state's plan lists ice storms as a hazard for this area, and whether anyone on the planning "

@@ -23,6 +23,9 @@ def summary(profile: Profile) -> str:
     if (vague := sum(storm.is_only_statewide for storm in profile.storms)) and not profile.area.is_statewide:
         which = "It is" if len(profile.storms) == 1 else f"Of them, {vague:,} {'is' if vague == 1 else 'are'}"
         listed += f" {which} known only from a declaration for the whole state, which does not show that ice fell here."
+    if wider := sum(storm.is_only_in_wider_zones for storm in profile.storms):
+        which = "It is" if len(profile.storms) == 1 else f"Of them, {wider:,} {'is' if wider == 1 else 'are'}"
+        listed += f" {which} known only from a forecast zone that reaches further, so the ice may have fallen outside."
     if profile.history and not profile.history.event_years:
         return f"{listed} Only federal declarations were consulted, and most ice storms bring none."
     years = len(profile.history.event_years_given) if profile.history else 0
@@ -191,7 +194,7 @@ def _storm_table(document: Document, profile: Profile) -> None:
             [
                 county.full_name if county.is_city else county.name
                 for county in area.counties
-                if county.fips in it.counties
+                if county.fips in (it.named_counties or it.counties)
             ]
             for it in storms
         ]
@@ -215,6 +218,10 @@ def _storm_table(document: Document, profile: Profile) -> None:
         table["Account"] = (4.2, [f"“{text}”" if text else _title(storm) for text, storm in accounts])
 
     notes = []
+    if "Not checked" in table.get("Federal declaration", (0, []))[1]:
+        notes.append("Not checked: the declarations supplied do not reach that year, or are only a selection.")
+    if len(area.counties) > 1 and any(it.named_counties not in (it.counties, frozenset()) for it in storms):
+        notes.append(f"{capital(area.units)} that only a declaration for the whole state takes in are left out.")
     if not all(storm.events for storm in storms):
         dates = "* These are the dates of" if has_events else "The dates are"
         notes.append(f"{dates} FEMA's incident period, which can run on long after the ice.")

@@ -75,6 +75,7 @@ def exposed(profile: Profile) -> str:
     if profile.lines:
         near = " in or near it" * (area.kind == "towns")
         parts.append(f"{miles(profile.lines.overhead_km.sum())} of mapped overhead power line{near}")
+        parts[-1] += " (of all owners)" * bool(profile.own_line_km < profile.lines.overhead_km.sum())
     if not parts:
         return f"Everyone in {area.name} is exposed to the hazard."
     if math.isnan(area.population):

@@ -33,6 +33,8 @@ _UTILITY = re.compile(
     r"(?i)\b(electric|energy|co-?op(erative)?|utilit(y|ies)|public power|power (&|and|co\w*|district)|r?emc|rec|pud)\b"
 )
 _GROUND_WORDS = {"the", "service", "territory", "area", "inc", "association", "company", "rural"}
+#: A county holds much of an area if it has this share of what the chief one has.
+_MUCH_OF_IT = 0.1
 #: A population given is queried if it exceeds the 2019 estimate for all the counties that hold it by this factor.
 _MOST_GROWTH = 1.5
 
@@ -144,6 +146,14 @@ class PlanningArea:
         """Whether an owner of lines is this utility, by the words of its name that are its own."""
         ours, theirs = (set(re.findall(r"\w+", name.lower())) for name in (_UTILITY.sub("", self._own_name), owner))
         return bool(ours := ours - _GROUND_WORDS) and ours <= theirs
+
+    @cached_property
+    def core_counties(self) -> frozenset[str]:
+        """Of a drawn area that is not whole counties, the FIPS codes of those that hold much of it."""
+        if self.kind != "polygons" or self.is_whole_counties:
+            return frozenset()
+        km2 = self.pieces[self.pieces["part"] < len(self.outer)].groupby("fips")["km2"].sum()
+        return frozenset(km2.index[km2 >= _MUCH_OF_IT * km2.max()])
 
     @property
     def towns(self) -> tuple[str, ...]:

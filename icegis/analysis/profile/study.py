@@ -52,7 +52,7 @@ class Profile:
     def storms(self) -> list[PastStorm]:
         """The area's past storms, earliest first."""
         storms = self.history.storms(self.area.table["fips"]) if self.history else []
-        return [replace(storm, towns=self.area.towns) for storm in storms]
+        return [replace(storm, towns=self.area.towns, core=self.area.core_counties) for storm in storms]
 
     @cached_property
     def storms_by_county(self) -> list[list[PastStorm]]:

@@ -20,21 +20,21 @@ LEAST_STORMS = (PROBABLE_Z / np.log(2)) ** 2
 """Records worth fewer storms than this could not show an error of a factor of two."""
 
 _OF_A_PLACE = (
-    "The ice climate probably has too many storms here: the region's records hold fewer than it expects.",
-    "The ice climate probably has too few storms here: the region's records hold more than it expects. Plan "
+    "The ice climate probably has too many storms {}: the region's records hold fewer than it expects.",
+    "The ice climate probably has too few storms {}: the region's records hold more than it expects. Plan "
     "for the frequent end of each range, and even that may be too seldom.",
-    "We cannot tell which way the ice climate errs here: the region's records agree with it within chance, but hold "
+    "We cannot tell which way the ice climate errs {}: the region's records agree with it within chance, but hold "
     "too few damaging storms to check those closely.",
-    "We cannot tell which way the ice climate errs here: the region's records are too thin to check it.",
+    "We cannot tell which way the ice climate errs {}: the region's records are too thin to check it.",
 )
 _OF_A_SHARE = (
     "probably too high",
     "probably too low",
-    "too near the region's records to tell",
+    "within chance of the region's records",
     "too thinly recorded to check",
 )
 _POINTS_ACROSS = 30
-_NEARLY_ALL = 0.95
+_MOST, _NEARLY_ALL = 0.75, 0.95
 
 
 def verdicts(lon: ArrayLike, lat: ArrayLike) -> Indices:
@@ -63,8 +63,10 @@ def caveat(counts: np.ndarray, whole: str) -> Caveat | None:
     """The caveat of places of which so many have each verdict, and which `whole` names."""
     if not counts.any():
         return None
-    found = np.flatnonzero(counts) if counts.max() < _NEARLY_ALL * counts.sum() else [counts.argmax()]
-    finding = _OF_A_PLACE[found[0]]
+    found = np.flatnonzero(counts) if counts.max() < _MOST * counts.sum() else [counts.argmax()]
+    finding = _OF_A_PLACE[found[0]].format(
+        "here" if counts.max() >= _NEARLY_ALL * counts.sum() else f"for most of {whole}"
+    )
     if len(found) > 1:
         shares = [f"{_OF_A_SHARE[each]} for {np.clip(counts[each] / counts.sum(), 0.01, 0.99):.0%}" for each in found]
         finding = f"The climate's number of ice storms is {listing([f'{shares[0]} of {whole}', *shares[1:]])}."

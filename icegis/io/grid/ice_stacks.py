@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -85,13 +85,24 @@ def is_weather(source: Any, reading: StormReading) -> bool:
 
 @contextmanager
 def open_ice(
-    source: Any, reading: StormReading, lon: np.ndarray, lat: np.ndarray, label: str, input_crs: Any = None
+    source: Any,
+    reading: StormReading,
+    lon: np.ndarray,
+    lat: np.ndarray,
+    label: str,
+    input_crs: Any = None,
+    usual_hours: int | None = None,
 ) -> Iterator[StormLoads]:
-    """Open a stack of ice over time, or a single map of it, at places given in degrees."""
+    """Open a stack of ice over time, or a single map of it, at places given in degrees.
+
+    `usual_hours` is how long a single map's ice stays if the user does not say.
+    """
     with _opened(source) as dataset:
         name = None if dataset is None else _stacked_ice(dataset, reading, label)
         if dataset is None or name is None:
-            yield _single_map(source, reading, lon, lat, label, input_crs)
+            yield _single_map(
+                source, replace(reading, ice_hours=reading.ice_hours or usual_hours), lon, lat, label, input_crs
+            )
         elif reading.ice_hours is not None:
             raise InputError(f"{label} has its own time steps, and --ice-hours is for a single map. Leave it out.")
         else:

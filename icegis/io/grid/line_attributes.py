@@ -134,7 +134,7 @@ def _warn_of_repeats(frame: pd.DataFrame, km: NDArray[np.float64]) -> None:
             "repeated_lines",
             f"{columns.label(frame)}: {wording.LENGTH.text(km[is_repeat].sum())} of line repeats an earlier row's "
             f"route, and counts twice: {columns.rows_in_words(frame, is_repeat)}.",
-            advice="Delete those rows, unless they are circuits of their own.",
+            advice="Delete those rows, such as other phases, unless they are circuits on poles of their own.",
             severity="major" if km[is_repeat].sum() > MANY_ROWS * np.nansum(km) else "caution",
         )
 

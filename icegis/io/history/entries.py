@@ -77,12 +77,14 @@ class PastStorm:
     Attributes:
         counties: Those of the area that any of the entries names.
         towns: The towns that the area is made of, if it is not whole counties.
+        core: If the area is only a part of its counties, those that hold much of it.
     """
 
     counties: frozenset[str]
     events: list[ZoneEvent] = field(default_factory=list)
     declarations: list[Declaration] = field(default_factory=list)
     towns: Sequence[str] = ()
+    core: frozenset[str] = frozenset()
 
     @property
     def begin(self) -> datetime.date:
@@ -116,9 +118,22 @@ class PastStorm:
         return max(reports, key=lambda pair: (self.nearness(pair[1]), pair[0], pair[1].zone), default=None)
 
     def nearness(self, event: ZoneEvent) -> tuple[bool, bool]:
-        """Whether a zone is named for one of the area's towns, and whether it lies within the area's counties."""
-        is_named = any(re.search(rf"\b{re.escape(town)}\b", event.zone, re.IGNORECASE) for town in self.towns)
-        return is_named, event.counties <= self.counties
+        """Whether a zone or its report of ice names one of the area's towns, and whether the zone is the area's own."""
+        words = f"{event.zone} {event.ice.sentence if event.ice else ''}"
+        is_named = any(re.search(rf"\b{re.escape(town)}\b", words, re.IGNORECASE) for town in self.towns)
+        return is_named, bool(event.counties & self.core) if self.core else event.counties <= self.counties
+
+    @property
+    def named_counties(self) -> frozenset[str]:
+        """Its counties, without those that only a declaration for the whole state takes in."""
+        named = (each.counties for each in self.declarations if not each.is_statewide)
+        return self.counties & frozenset().union(*named, *(each.counties for each in self.events))
+
+    @property
+    def is_only_in_wider_zones(self) -> bool:
+        """Whether nothing places it in the area but forecast zones that take in other counties too."""
+        is_declared = any(not each.is_statewide for each in self.declarations)
+        return bool(self.events) and not is_declared and all(each.counties - self.counties for each in self.events)
 
     @property
     def damage_usd(self) -> float:

@@ -50,16 +50,16 @@ class Correlation:
         """FIPS codes of a zone's counties; none if it cannot be placed."""
         named = counties_in_name(name, state)
         listed_name, listed = self.zones.get((state, number or -1), ("", set()))
-        likeness = difflib.SequenceMatcher(None, names.plain(name), listed_name).ratio()
+        likeness = difflib.SequenceMatcher(None, _plain_zone(name), listed_name).ratio()
         if listed and (named <= listed if named else likeness >= _ALIKE):
             return frozenset(listed)
-        wanted = names.plain(name)
+        wanted = _plain_zone(name)
         same_name = [codes for (code, _), (each, codes) in self.zones.items() if code == state and each == wanted]
         return named.union(*same_name) or self._of_metro(state, name) or self._of_halves(state, wanted)
 
     def _of_halves(self, state: str, plain_name: str) -> frozenset[str]:
         """A former zone that was split, as `Central Willamette Valley` was into West Central and East Central."""
-        half = re.compile(rf"(north|south|east|west)(ern)?{re.escape(plain_name)}")
+        half = re.compile(rf"(north|south|east|west){re.escape(plain_name)}")
         halves = [codes for (code, _), (each, codes) in self.zones.items() if code == state and half.fullmatch(each)]
         return frozenset().union(*halves) if len(halves) > 1 else frozenset()
 
@@ -71,6 +71,12 @@ class Correlation:
         metro = names.plain(f"{found[1]} metro")
         heirs = (codes for (code, _), (each, codes) in self.zones.items() if code == state and metro in each)
         return frozenset([towns[0].county.fips]).union(*heirs)
+
+
+def _plain_zone(name: str) -> str:
+    """A name as it compares between editions: `Western Gorge` is `West River Gorge - SR 14`."""
+    name = re.sub(r"(?i)\b(north|south|east|west)ern\b| river(?= gorge| valley)", r"\1", name)
+    return names.plain(re.sub(r"(?i)(?: -)? (?:I|SR|US)[- ]\d+(?: corridor)?$", "", name))
 
 
 def read_correlation(source: Any, states: Collection[str]) -> Correlation:
@@ -95,7 +101,7 @@ def read_correlation(source: Any, states: Collection[str]) -> Correlation:
         if len(named) == 1 and coded and coded not in names.find_counties(cells[5]):  # a zone may cross a state's line
             journal.note(f"{path.name}, row {number}: {cells[5]} has another county's code, and goes by its name.")
             code = named[0].fips
-        _, counties = correlation.zones.setdefault((cells[0].upper(), int(cells[1])), (names.plain(cells[3]), set()))
+        _, counties = correlation.zones.setdefault((cells[0].upper(), int(cells[1])), (_plain_zone(cells[3]), set()))
         counties.add(code := names.NEW_CODES.get(code, code))
         correlation.offices.setdefault(code, set()).add(cells[2].upper())
     return correlation
