@@ -1012,6 +1012,7 @@ def fragility(
     Returns:
         For a storm, the lines with `p_fail`; its `layers` also hold `segments` and `timeline`. With no storm, the lines
             with `p_design_per_year`, `p_fail_per_year` and `failed_spans_per_year`; its `layers` also hold `models`.
+            Where rows share a name, `whole_lines` has the figures of the lines that they make.
     """
 
 def interpolate(

@@ -108,7 +108,7 @@ _BY_SUFFIX = {
 
 def of_name(name: str) -> str | None:
     """The unit that a field's or an option's name ends in. A rate such as `usd_per_km` has none."""
-    if "_per_" in name:
+    if "_per_" in name or name.endswith("grade_c"):
         return None
     return next((unit for suffix, unit in _BY_SUFFIX.items() if name.endswith(f"_{suffix}")), None)
 

@@ -72,11 +72,16 @@ def map_layers(results: Sequence[Output], fields: Sequence[str] = (), label: str
 
 
 def drawn_parts(result: Output, fields: Sequence[str] = ()) -> list[str]:
-    """The layers of a vector result that its map shows: lines piece by piece, unless `fields` need them whole."""
+    """The layers of a vector result that its map shows: lines piece by piece, unless `fields` need them whole.
+
+    Chances of failing are shown for whole lines, unless `fields` need the rows.
+    """
     if result.tool == "exposure" and {"assets", "segments"} <= set(result.parts):
         assets, segments = result.frame("assets"), result.frame("segments")
         whole = any(_column(assets, field) and not _column(segments, field) for field in fields)
         return ["assets" if whole or np.isin(dimensions(assets.geometry.to_numpy()), (0, 2)).any() else "segments"]
+    if result.tool == "fragility" and {"corridors", "whole_lines"} <= set(result.parts):
+        return ["whole_lines" if all(_column(result.frame("whole_lines"), field) for field in fields) else "corridors"]
     spatial = (name for name in result.parts if isinstance(result.frame(name), GeoDataFrame))
     main = list(islice(spatial, 1))
     companions = (
@@ -120,6 +125,7 @@ def features(
         frame = frame[frame.geometry.notna()]
     chosen = next(filter(None, (_column(frame, wanted) for wanted in fields)), None)
     is_exposure = result.tool == "exposure" and not chosen
+    may_have_gaps = result.tool in ("exposure", "fragility") and not chosen
     is_struck = (
         is_exposure
         and name in ("assets", "segments")
@@ -158,13 +164,13 @@ def features(
         layer=name,
         is_usual=chosen is None,
         owners=frame[OWNER].to_numpy()[placed] if OWNER in frame and result.record else None,
-        partly_unknown=_partly_unknown(frame, classes)[placed] if is_exposure and classes is not None else None,
+        partly_unknown=_partly_unknown(frame, classes)[placed] if may_have_gaps and classes is not None else None,
     )
 
 
 def _lines_apart(result: Output, name: str, frame: pd.DataFrame) -> Iterator[tuple[str, str, NDArray[np.bool_]]]:
     """The label, the colour and the rows of each kind of line that takes no ice."""
-    if (result.tool, name) == ("fragility", "corridors") and "spans" in frame and (frame["spans"] == 0).any():
+    if result.tool == "fragility" and "spans" in frame and (frame["spans"] == 0).any():
         yield "Buried or not in service", _APART[0][2], (frame["spans"] == 0).to_numpy(bool, na_value=False)
     if result.tool == "exposure" and name in ("assets", "segments") and "assets" in result.parts:
         assets = result.frame("assets")

@@ -354,7 +354,7 @@ class Features:
         """Whether its lines are things in themselves, and not the pieces of a network."""
         is_line = dimensions(self.geometries) == 1
         lines = is_line.sum() if self.owners is None else len(np.unique(self.owners[is_line]))
-        return bool(lines <= MOST_SEPARATE) and self.layer != "corridors"
+        return bool(lines <= MOST_SEPARATE) and self.layer not in ("corridors", "whole_lines")
 
     def _symbol(self, kind: Kind, position: int, in_view: NDArray[np.intp]) -> Symbol:
         """Symbols are finer the more of their kind are in view, so an atlas's pages are bolder than its overview."""

@@ -20,6 +20,7 @@ _TABLES = {
     "segments": results.FragileSegments,
     "timeline": results.FailureTimeline,
     "models": results.ModelFailures,
+    "whole_lines": results.FragileLines,
 }
 
 
@@ -59,6 +60,7 @@ def fragility(
     Returns:
         For a storm, the lines with `p_fail`; its `layers` also hold `segments` and `timeline`. With no storm, the lines
         with `p_design_per_year`, `p_fail_per_year` and `failed_spans_per_year`; its `layers` also hold `models`.
+        Where rows share a name, `whole_lines` has the figures of the lines that they make.
     """
     from icegis.analysis.grid import corridors, line_climate, line_failure
     from icegis.analysis.grid.chart_files import chart_paths, write_charts
@@ -80,7 +82,7 @@ def fragility(
     else:
         with open_storm(storm, reading, prepared, input_crs) as stack:
             layers = line_failure.assess(stack, corridors.with_poles(prepared, frame, strength), at_hours or ())
-        layers["segments"] = layers["segments"].to_crs(frame.crs)
+    layers |= {name: layers[name].to_crs(frame.crs) for name in ("segments", "whole_lines") if name in layers}
     result = out.layers(layers | {"corridors": WithInput(frame, layers["corridors"])})
     write_charts(paths, layers, "Modelled with published failure rates.")
     return result

@@ -1,5 +1,6 @@
 """What fragility takes a line to be, where its row does not say: poles or towers, their span and their grade."""
 
+import itertools
 import re
 
 import numpy as np
@@ -10,7 +11,10 @@ from shapely.ops import substring
 
 import icegis
 from icegis.errors import InputError
+from icegis.maps.compose import map_layers
+from icegis.maps.report.rankings import tables_of
 from tests.exposure.builders import geodesic_km, make_field, make_layer
+from tests.maps.builders import read_results
 
 HALF_INCH = make_field(np.full((4, 4), 12.7), west=-98, north=37)
 POLE_FAILS = {
@@ -91,9 +95,40 @@ def test_a_pole_to_pole_survey_fails_as_its_whole_line_with_that_span(model):
     by_span = in_storm(survey, fragility_model=model)
     assert by_span["spans_failed"].sum() == pytest.approx(whole["spans_failed"].sum(), rel=1e-4)
     assert "of the 170 spans" in findings(by_span)
-    advised_m = float(re.search(r"--span-m ([\d.]+)", said(by_span)["short_rows"]["advice"])[1])
-    dissolved = in_storm(make_layer(ROUTES[0]), span_m=advised_m, fragility_model=model)
-    assert dissolved["spans_failed"].sum() == pytest.approx(by_span["spans_failed"].sum(), rel=2e-3)
+    assert "corridor=COLUMN" in said(by_span)["short_rows"]["advice"]
+    named = in_storm(survey.assign(SECTION="A"), fragility_model=model, columns=["corridor=SECTION"])
+    assert named.layers["whole_lines"]["p_fail"].tolist() == pytest.approx(whole["p_fail"].tolist(), rel=1e-3)
+    assert "short_rows" not in said(named)
+
+
+@pytest.mark.parametrize("kv", [12.47, 138])
+@pytest.mark.parametrize(("run", "field"), [(in_storm, "p_fail"), (icegis.fragility, "p_fail_per_year")])
+def test_the_whole_lines_of_shuffled_pieces_have_the_chances_of_the_uncut_ones(kv, run, field):
+    rng = np.random.default_rng(4)
+    cuts = np.sort(np.r_[0, rng.random(60), 1])
+    pieces = [substring(route, *ends, normalized=True) for route in ROUTES[:2] for ends in itertools.pairwise(cuts)]
+    cut = make_layer(*pieces, ROUTES[2], FEEDER=["A"] * 61 + ["B"] * 62, buried=[False] * 122 + [True]).assign(kv=kv)
+    lines = run(cut.iloc[rng.permutation(len(cut))]).layers["whole_lines"].set_index("corridor")
+    whole = run(make_layer(*ROUTES[:2], kv=[kv] * 2))
+    assert lines.loc[["A", "B"], field].tolist() == pytest.approx(whole[field].tolist(), rel=0.02)
+    assert lines.loc[["A", "B", "B (takes no ice)"], "length_km"].tolist() == pytest.approx([KM] * 3)
+    assert lines.loc["B (takes no ice)", field] == 0
+    assert shapely.get_num_geometries(lines.geometry["A"]) == 1
+
+
+def test_a_map_and_a_report_of_cut_lines_show_them_whole(tmp_path):
+    pieces = [substring(ROUTES[0], step / 50, (step + 1) / 50, normalized=True) for step in range(50)]
+    in_storm(make_layer(*pieces, FEEDER=["A"] * 50, kv=[12.47] * 50), output=tmp_path / "a.gpkg")
+    (result,) = read_results([tmp_path / "a.gpkg"])
+    assert [len(layer.geometries) for layer in map_layers([result])] == [1]
+    chance = 1 - (1 - POLE_FAILS["N"]) ** (18 * MILES)
+    assert [(table.rows[0][0], table.rows[0][-1]) for table in tables_of(result, None)] == [("A", f"{chance:.1%}")]
+
+
+def test_rows_with_no_name_are_not_one_line_and_go_by_the_files_own_row_numbers(tmp_path):
+    pd.DataFrame({"name": "NOT AVAILABLE", "WKT": shapely.to_wkt(ROUTES)}).to_csv(tmp_path / "a.csv", index=False)
+    result = in_storm(tmp_path / "a.csv")
+    assert result["corridor"].tolist() == ["row 2", "row 3", "row 4"] and "whole_lines" not in result.layers
 
 
 def test_a_span_that_is_surveyed_again_from_its_other_end_is_pointed_out():

@@ -129,3 +129,30 @@ def test_a_storm_of_a_wider_zone_is_not_said_to_have_struck_for_certain(page):
 def test_a_statewide_emergency_adds_no_county_to_a_storm(page):
     rows = [("DR-1-OK", "40119", "2007-12-08", "2007-12-20"), ("EM-2-OK", "40000", "2007-12-08", "2007-12-20")]
     assert "2007 Payne DR-1-OK, EM-2-OK" in page(area="Payne and Noble Counties, OK", history=[declarations(*rows)])
+
+
+def test_the_largest_figure_is_the_largest_of_any_zone_that_the_table_is_said_to_cover(page):
+    events = bulk(
+        event(1, 1, "STILLWATER METRO", "2007-12-09", "2007-12-10", own="A quarter inch of ice fell."),
+        event(2, 1, "EASTERN PAYNE", "2007-12-09", "2007-12-10", own="One inch of ice fell."),
+    )
+    text = page(area="Stillwater, OK", history=[events])
+    assert "figures is 1.00 in, in December 2007, in the zone Eastern Payne" in text
+    assert text.index("Stillwater Metro 0.25 in") < text.index("Eastern Payne 1.00 in")
+
+
+def test_a_record_of_an_unknown_zone_counts_for_the_county_that_it_names_and_is_pointed_out_to_others(page):
+    events = bulk(event(1, 1, "CROSS TIMBERS", "2007-12-09", "2007-12-10", 9000, own="Ice fell in Payne county."))
+    assert icegis.profile(area="Payne County, OK", history=[events]).layers["history"]["wider_zone"].tolist() == [True]
+    assert "one of these: Cross Timbers" in page(area="Noble County, OK", history=[events])
+
+
+def test_a_storm_of_a_county_that_is_barely_entered_is_called_so(page):
+    events = bulk(event(1, 1, "NOBLE", "2007-12-09", "2007-12-10"))
+    assert "counties that the area barely enters" in page(
+        area=shapely.box(-97.33, 36.0, -97.0, 36.175), history=[events]
+    )
+
+
+def test_a_county_under_another_name_is_still_named_as_the_source_of_its_figures(page):
+    assert "are taken to be those of Osage County" in page(area="Osage County, OK", name="Osage Nation")

@@ -125,7 +125,7 @@ def test_its_likelihood_is_that_of_spia(written):
 def test_with_no_files_it_says_what_to_add_and_claims_no_empty_history(tmp_path):
     result = icegis.profile(area="Caddo Parish, LA", climate="paper", output=tmp_path / "plan.html")
     text = Parsed(tmp_path / "plan.html").text
-    assert all(f"No {what} supplied" in text for what in ("history was", "list was", "lines were"))
+    assert all(f"No {what} supplied" in text for what in ("file that was", "list was", "lines were"))
     assert "assume one ice storm a year" in text.partition("1. Hazard description")[0]
     assert "list no ice storm" not in text
     assert not re.search(r"\bnan\b|unknown|90% range", text)

@@ -82,6 +82,7 @@ class Construction:
                     f"Most of the line is distribution, so the other {LENGTH.text(other_km)} is taken to be on wood "
                     "poles too.",
                     advice="Give the lines on steel a run of their own, with --fragility-model tower-span.",
+                    severity="major",
                 )
             if name := matching.answering(lines, CorridorLines.design_ice_mm, columns.label(lines)):
                 journal.assume(
@@ -102,10 +103,10 @@ class Construction:
         return "tower-span"
 
     def declare_spans(self, model: Fragility) -> None:
-        """State the spans that the chosen model counts in, and warn of rows that are too short to stand for lines."""
+        """State the spans that the chosen model counts in, and warn where the rows suggest others."""
         is_overhead = self.overhead_km > 0
         is_assumed = np.isnan(self.stated_span_m)[is_overhead]
-        span_m, length_m = self.span_in(model)[is_overhead], 1000 * self.overhead_km[is_overhead]
+        span_m = self.span_in(model)[is_overhead]
         spans = SPAN.between(span_m.min(), span_m.max())
         journal.assume(
             "towers",
@@ -119,17 +120,20 @@ class Construction:
                 advice="If the rows are only pieces of lines, give the true span with --span-m.",
                 severity="caution",
             )
-        is_short = length_m < _FEW_SPANS * span_m
-        if is_short.sum() < max(_MANY_ROWS, len(length_m) / 2):
-            return
-        text = "Most rows are only a span or two long, so each chance is for one such row and not for its whole line."
-        advice = "For each line's chance, dissolve the rows by line"
-        if self.is_surveyed.any():
-            advice += f" and add --span-m {self.stated_span_m[self.is_surveyed].mean():.1f}, their mean span"
-        elif is_assumed[is_short].any():
-            text += f" Failures are counted by length, in spans of {spans}, and are too few if yours are shorter."
-            advice = f"If each row is one span, add --span-m {length_m[is_short].mean():.1f}. {advice}"
-        journal.warn("short_rows", text, advice=f"{advice}.", severity="major")
+        if self.has_short_rows(model) and is_assumed.mean() > 0.5:
+            journal.warn(
+                "short_rows",
+                f"Most rows are only a span or two long. Failures are counted by length, in spans of {spans}, and are "
+                "too few if yours are shorter.",
+                advice="If each row is one span, copy its length to a column span_ft or span_m.",
+                severity="major",
+            )
+
+    def has_short_rows(self, model: Fragility) -> bool:
+        """Whether most rows are too short to stand for lines."""
+        is_overhead = self.overhead_km > 0
+        is_short = is_overhead & (1000 * self.overhead_km < _FEW_SPANS * self.span_in(model))
+        return bool(is_short.sum() >= max(_MANY_ROWS, is_overhead.sum() / 2))
 
 
 def _is_distribution(lines: pd.DataFrame, overhead_km: np.ndarray) -> np.ndarray:

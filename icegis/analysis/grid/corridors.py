@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from icegis.analysis.grid.towers import Layout, set_out
 from icegis.errors import InputError
 from icegis.io.formats import columns
 from icegis.io.grid import line_attributes, networks
+from icegis.io.grid.line_cells import NOT_STATED, read_each
 from icegis.io.grid.tables import CorridorLines
 from icegis.io.grid.zone_curves import read_zone_curves
 from icegis.models.grid.fragility import (
@@ -58,8 +58,9 @@ class Corridors:
 
     Attributes:
         line_names: The line that each belongs to. The rows of a line that is cut share its name.
+        names: What to call each one: that name, with the row's number if it is repeated.
         length_km: Length of each route; NaN where it has none.
-        bounds: West, south, east and north of all routes.
+        routes: In degrees.
         layout: The segments of those that can ice.
         built: Their spans and voltages.
         models: How the segments fail, by the name of each model that the run uses. The chosen one comes first.
@@ -68,8 +69,9 @@ class Corridors:
     """
 
     line_names: np.ndarray
+    names: np.ndarray
     length_km: np.ndarray
-    bounds: tuple[float, float, float, float]
+    routes: np.ndarray
     layout: Layout
     built: Construction
     models: dict[str, Fragility]
@@ -79,15 +81,14 @@ class Corridors:
     def __len__(self) -> int:
         return len(self.line_names)
 
-    @cached_property
-    def names(self) -> np.ndarray:
-        """What to call each one: its line's name, with the row's number if that is repeated."""
-        names, rows = pd.Series(self.line_names), pd.Series(np.arange(1, len(self) + 1)).astype(str)
-        return names.mask(names.duplicated(keep=False), names + " (row " + rows + ")").to_numpy(object)
-
     def full_spans(self, model: Fragility) -> FullSpans:
         """A model counted in its own full spans."""
         return FullSpans(model, self.built.span_in(model) / 1000)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, south, east and north of all routes."""
+        return tuple(shapely.total_bounds(self.routes).tolist())
 
     @property
     def model(self) -> str:
@@ -137,9 +138,8 @@ def prepare(lines: pd.DataFrame, routes: np.ndarray, strength: LineStrength) -> 
         journal.warn(
             "illustrative_zones", _ILLUSTRATIVE, advice="Give your lines' own with --zone-curves.", severity="major"
         )
-    bounds = tuple(shapely.total_bounds(routes).tolist())
     other_grades = _other_grades(lines, strength, models[name], built)
-    return Corridors(_line_names(lines), length_km, bounds, layout, built, models, has_own_zones, other_grades)
+    return Corridors(*_names(lines), length_km, routes, layout, built, models, has_own_zones, other_grades)
 
 
 def with_every_model(corridors: Corridors, lines: pd.DataFrame, strength: LineStrength) -> Corridors:
@@ -263,13 +263,18 @@ def _spread(values: np.ndarray, unit: str) -> str:
     return f"{low:.4g} {unit}" if low == high else f"{low:.4g} to {high:.4g} {unit}"
 
 
-def _line_names(lines: pd.DataFrame) -> np.ndarray:
-    """A row's own name, else its buses, else what best tells it from the others, else its number."""
-    fallback = np.array([f"row {number}" for number in range(1, len(lines) + 1)], object)
+def _names(lines: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The name of each row's line, and its own. Circuits between the same buses are lines of their own."""
+    rows = np.array([f"row {number}" for number in columns.row_numbers(lines)], object)
     ends = (CorridorLines.from_bus, CorridorLines.to_bus)
-    if all(columns.find(lines, end) for end in ends):
+    has_buses = all(columns.find(lines, end) for end in ends)
+    fallback = rows
+    if has_buses:
         start, end = (columns.texts(lines, end, default="?") for end in ends)
         fallback = start + "-" + end
     elif column := columns.find(lines, *_LINE_NAMES) or columns.name_column(lines):
-        fallback = columns.texts(lines, column, default=fallback)
-    return columns.texts(lines, CorridorLines.corridor, default=fallback)
+        fallback = columns.texts(lines, column, default=rows)
+    names = columns.texts(lines, CorridorLines.corridor, default=fallback)
+    names = np.where(read_each(names, lambda name: columns.key(name) in NOT_STATED).astype(bool), rows, names)
+    own = np.where(pd.Series(names).duplicated(keep=False), names + " (" + rows + ")", names)
+    return own if has_buses else names, own

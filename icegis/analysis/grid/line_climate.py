@@ -16,6 +16,7 @@ from icegis import journal
 from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.grid.corridors import Corridors
 from icegis.analysis.grid.model_spread import basis, line_called, state_other_grades, state_spread
+from icegis.analysis.grid.whole_lines import WholeLines
 from icegis.analysis.storms.ice_climate import climate_of, ice_of, is_known
 from icegis.models.grid.fragility import GUST_FACTOR, Fragility, Segments, failure_probability
 from icegis.models.storms import EARTH_RADIUS_KM
@@ -48,7 +49,21 @@ def from_climate(corridors: Corridors, climate: Any, ice_hours: int | None) -> d
     hours = ice_hours or ICE_HOURS
     layers = assess(corridors, local, hours)
     _report(layers, corridors, local, hours)
-    return layers | {"corridors": pd.DataFrame(sizes).join(layers["corridors"])}
+    layers["corridors"] = pd.DataFrame(sizes).join(layers["corridors"])
+    if lines := WholeLines.of(corridors):
+        chance = pd.Series(_chance_per_year(corridors, lines, local, hours), name="p_fail_per_year")
+        layers["whole_lines"] = lines.layer(layers["corridors"], corridors.routes, chance)
+    return layers
+
+
+def _chance_per_year(corridors: Corridors, lines: WholeLines, local: LocalClimate, ice_hours: float) -> np.ndarray:
+    """Each whole line's chance by the chosen model. Its towers go by length, since its rows share those at the cuts."""
+    pieces, middle = _pieces(corridors.layout.segments)
+    pieces = replace(pieces, towers=corridors.full_spans(corridors.fragility).count(pieces))
+    order = np.argsort(lines.line[pieces.corridor], kind="stable")
+    met, chosen = _storms_met(corridors, lines.line), {corridors.model: corridors.fragility}
+    rates = _failures_per_year(chosen, lines.line, pieces[order], ice_of(local[middle[order]]), met, ice_hours)
+    return failure_probability(rates[corridors.model])
 
 
 def assess(corridors: Corridors, local: LocalClimate, ice_hours: float) -> dict[str, pd.DataFrame]:
@@ -60,9 +75,9 @@ def assess(corridors: Corridors, local: LocalClimate, ice_hours: float) -> dict[
     )
     segments, count = corridors.layout.segments, len(corridors)
     pieces, middle = _pieces(segments)
-    ice, met = ice_of(local)[middle], _storms_met(corridors)
-    rates = _failures_per_year(corridors, pieces, ice, met, ice_hours)
-    passing = met * _greatest(pieces, local[middle].rate_above(corridors.design_mm[pieces.corridor]), count)
+    ice, met = ice_of(local)[middle], _storms_met(corridors, np.arange(count))
+    rates = _failures_per_year(corridors.models, np.arange(count), pieces, ice, met, ice_hours)
+    passing = met * _greatest(pieces.corridor, local[middle].rate_above(corridors.design_mm[pieces.corridor]), count)
 
     chances = {name: failure_probability(rate) for name, rate in rates.items()}
     compared = [chances[name] for name in corridors.compared]
@@ -73,7 +88,7 @@ def assess(corridors: Corridors, local: LocalClimate, ice_hours: float) -> dict[
     known_km = np.bincount(pieces.corridor, pieces.length_km * is_known(local[middle]), count)
     fields = pd.DataFrame(
         {
-            "ice_50yr_mm": _greatest(pieces, local[middle].return_level(50), count),
+            "ice_50yr_mm": _greatest(pieces.corridor, local[middle].return_level(50), count),
             "p_design_per_year": failure_probability(passing),
             "design_return_years": return_years(passing),
             "p_fail_per_year": chances[corridors.model],
@@ -128,7 +143,7 @@ def _report(layers: dict[str, pd.DataFrame], corridors: Corridors, local: LocalC
         return _failed_spans_per_year(corridors, model, pieces, ice_of(climate[middle]), ice_hours).sum()
 
     chosen, rests_on = models.loc[corridors.model], basis(corridors, corridors.model)
-    in_range = "This is a mean over many years, most of it from a few storms."
+    in_range = "This is a mean of quiet years and stormy ones."
     if not np.isnan(local.rate_range[is_known(local)]).any():
         ends = NUMBER.between(*(failed(corridors.fragility, end) for end in (local.low, local.high)))
         which = f" {rests_on}" * (corridors.model != "fema-poles")
@@ -175,40 +190,44 @@ def _pieces(segments: Segments) -> tuple[Segments, np.ndarray]:
     return replace(segments[middle], length_km=length_km, towers=towers), middle
 
 
-def _greatest(pieces: Segments, values: np.ndarray, count: int) -> np.ndarray:
+def _greatest(owner: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     greatest = np.zeros(count)
-    np.fmax.at(greatest, pieces.corridor, values)
+    np.fmax.at(greatest, owner, values)
     return greatest
 
 
-def _storms_met(corridors: Corridors) -> np.ndarray:
-    segments, ends = corridors.layout.segments, corridors.layout.ends
-    first = np.searchsorted(segments.corridor, segments.corridor)
-    east, north = np.moveaxis(ends - ends[first, :1], -1, 0)
+def _storms_met(corridors: Corridors, line: np.ndarray) -> np.ndarray:
+    """For each line, where `line` says which one each corridor is a part of."""
+    segments, ends, count = corridors.layout.segments, corridors.layout.ends, line.max() + 1
+    owner = line[segments.corridor]
+    _, first, which = np.unique(owner, return_index=True, return_inverse=True)
+    east, north = np.moveaxis(ends - ends[first[which], :1], -1, 0)
     east = wrapped(east) * np.cos(np.radians(segments.lat))[:, None]
     offset_km = np.radians(1) * EARTH_RADIUS_KM * (north + 1j * east) * np.exp(-1j * np.radians(TRACK_DEG))
     along_km, across_km = (
-        _greatest(segments, part.max(axis=1), len(corridors)) + _greatest(segments, -part.min(axis=1), len(corridors))
+        _greatest(owner, part.max(axis=1), count) + _greatest(owner, -part.min(axis=1), count)
         for part in (offset_km.real, offset_km.imag)
     )
     return storms_met(along_km, across_km)
 
 
 def _failures_per_year(
-    corridors: Corridors, pieces: Segments, ice: LocalIce, met: np.ndarray, ice_hours: float
+    models: dict[str, Fragility], line: np.ndarray, pieces: Segments, ice: LocalIce, met: np.ndarray, ice_hours: float
 ) -> dict[str, np.ndarray]:
-    """Each model's failures a year: the chance of failing, summed over storms from the commonest to the rarest."""
-    count = len(corridors)
-    storms_per_year = _greatest(pieces, ice.storms_per_year, count)
-    hazards = {name: np.zeros((count, len(_SHARES))) for name in corridors.models}
+    """Each model's failures a year: the chance of failing, summed over storms from the commonest to the rarest.
+
+    They are for each `line`, as in `_storms_met`. The pieces must be in its order.
+    """
+    owner = line[pieces.corridor]
+    storms_per_year = _greatest(owner, ice.storms_per_year, len(met))
+    hazards = {name: np.zeros((len(met), len(_SHARES))) for name in models}
     for start in range(0, len(pieces), _PIECES_AT_ONCE):
         rows = slice(start, start + _PIECES_AT_ONCE)
-        some = pieces[rows]
-        years = 1 / (_SHARES[:, None] * np.maximum(storms_per_year[some.corridor], 1e-30))
+        years = 1 / (_SHARES[:, None] * np.maximum(storms_per_year[owner[rows]], 1e-30))
         ice_mm = ice[rows].level_mm(years).T
-        reached, opens = np.unique(some.corridor, return_index=True)
-        for name, model in corridors.models.items():
-            hazard = model.hazard(some, ice_mm, _GUST_MS * (ice_mm > 0), ice_hours)
+        reached, opens = np.unique(owner[rows], return_index=True)
+        for name, model in models.items():
+            hazard = model.hazard(pieces[rows], ice_mm, _GUST_MS * (ice_mm > 0), ice_hours)
             hazards[name][reached] += np.add.reduceat(hazard, opens)
     return {
         name: met * storms_per_year * (failure_probability(hazard / met[:, None]) * _WIDTHS).sum(axis=1)

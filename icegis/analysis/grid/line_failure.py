@@ -10,6 +10,7 @@ from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
 from icegis.analysis.grid.model_spread import basis, line_called, state_other_grades, warn_of_spread
 from icegis.analysis.grid.passage import Passage
+from icegis.analysis.grid.whole_lines import WholeLines
 from icegis.errors import InputError
 from icegis.io.grid.ice_stacks import StormLoads
 from icegis.models.grid.fragility import Fragility, failure_probability
@@ -45,11 +46,16 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
     spans_failed = full.count(segments) * _chance(passage.hazard, design=1)
     fields = _corridor_fields(corridors, passage, by_hour, at_hours, spans_failed)
     _report(fields, corridors, passage)
-    return {
+    layers = {
         "corridors": fields,
         "segments": _segments(corridors, spans),
         "timeline": _timeline(corridors, by_hour, fields["p_fail"].to_numpy(), stack),
     }
+    if lines := WholeLines.of(corridors):
+        line, hazard = lines.line[segments.corridor], full.count(segments) * passage.hazard[:, 1]
+        chance = np.mean([failure_probability(np.bincount(line, member, len(lines))) for member in hazard], axis=0)
+        layers["whole_lines"] = lines.layer(fields, corridors.routes, pd.Series(chance, name="p_fail"))
+    return layers
 
 
 def _chance(hazard: np.ndarray, design: int = 0) -> np.ndarray:

@@ -15,6 +15,7 @@ from icegis.io.hazards import thickness
 from icegis.models.grid.fragility import Fragility, FullSpans, Segments, gust_across
 from icegis.wording import LENGTH
 
+_SLIGHT_GAP = 0.02
 MOST_VALUES = 100_000_000
 """Members times segments, and members times corridors times hours."""
 
@@ -126,6 +127,7 @@ class Passage:
                 f"{label} does not cover {LENGTH.text(length_km[self.unknown].sum())} of the "
                 f"{LENGTH.text(length_km.sum())} of overhead line, for some or all of the time. Only what it covers "
                 "can fail, so the results for those corridors are lower bounds.",
+                severity="major" if length_km[self.unknown].sum() > _SLIGHT_GAP * length_km.sum() else "caution",
             )
         if self.stack.members > 1:
             journal.assume("members", f"The {self.stack.members:,} storms of {label} are equally likely.")

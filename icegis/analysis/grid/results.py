@@ -87,6 +87,7 @@ class FragileCorridors(_YearlyLines, _Failing):
             ("p_fail_per_year", "p_fail", "ice_max_mm"),
             (
                 "length_km",
+                "unknown_km",
                 "ice_max_mm",
                 "spans_failed",
                 "p_fail",
@@ -102,6 +103,27 @@ class FragileCorridors(_YearlyLines, _Failing):
         "Segments modelled", "Number of spans set out. It is rounded up for each row, so its sum grows with cutting."
     )
     spans_failed = Result("Expected failed spans", "Expected number that fail in the storm, counted in full spans.")
+
+
+class FragileLines(Table):
+    """Where several rows share a name, the whole lines that they make. A line's rows that take no ice are set apart."""
+
+    headline = FragileCorridors.headline
+    subject = "For each whole line"
+    noun = "line"
+    drawn_by = FragileCorridors.drawn_by
+    rankings = FragileCorridors.rankings
+
+    corridor = Result("Line", "The name that its rows share.")
+    length_km = FragileCorridors.length_km
+    unknown_km = FragileCorridors.unknown_km
+    spans = FragileCorridors.spans
+    spans_failed = FragileCorridors.spans_failed
+    failed_spans_per_year = FragileCorridors.failed_spans_per_year
+    ice_max_mm = FragileCorridors.ice_max_mm.but("The most that any of its rows has.")
+    ice_50yr_mm = FragileCorridors.ice_50yr_mm
+    p_fail = FragileCorridors.p_fail
+    p_fail_per_year = FragileCorridors.p_fail_per_year
 
 
 class FragileSegments(_Failing):

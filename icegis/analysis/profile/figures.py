@@ -21,7 +21,7 @@ from icegis.wording import capital
 
 _CELLS_ACROSS = 300
 _MOST_LABELLED = 15
-_SHORTEST_LINE = 0.012
+_SHORTEST_LINE = 0.035
 #: The frame's width over its height, with a little to spare.
 _FRAME_SHAPE = 1.45
 

@@ -48,7 +48,9 @@ def location(document: Document, profile: Profile) -> None:
     elif phrases.varies(profile):
         how_often = wording.how_often_between(*profile.outlook.extremes)
         text += f" From place to place in it, a damaging storm comes {how_often}."
-    if not area.is_whole_counties:
+    if area.is_whole_counties and area.county_words != area.name:
+        text += f" Its boundary, residents and records are taken to be those of {area.county_words}."
+    elif not area.is_whole_counties:
         is_few = len(area.counties) <= _MOST_NAMED
         holders = counties_in_words(area.counties) if is_few else f"{len(area.counties)} {area.units}"
         text += f" {capital(area.name)} lies wholly or {'partly' if area.kind == 'towns' else 'mostly'} in {holders}."

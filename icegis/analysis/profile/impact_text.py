@@ -237,8 +237,9 @@ def losses(document: Document, profile: Profile) -> None:
         yearly = (
             "" if np.isnan(mean := profile.yearly_damage_usd) else f", or {money(mean)} a year from {first} to {last}"
         )
+        some = f"{damage.count():,} of " * bool(damage.hasnans)
         document.paragraph(
-            f"NOAA's estimates of damage for {damage.count():,} of the {count(len(damage), 'storm')} on record in "
+            f"NOAA's estimates of damage for {some}the {count(len(damage), 'storm')} on record in "
             f"{area.county_words} total {money(damage.sum())} in {outlook.dollar_year} dollars"
             f"{yearly}. One storm can make up most of such a total. NOAA gives no figure for many storms, and at times "
             "enters a whole region's damage under one zone."

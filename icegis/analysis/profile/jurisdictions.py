@@ -35,7 +35,8 @@ _GRAZED_STATE, _FEW_STATES = 0.02, 5
 _PEOPLE_PER_KM2, _LEAST_MILES = 1000, 2
 _OTHER_FORMS = (
     ' A town needs its state, as in "Stillwater, OK". For one of under 1,000 people give its longitude,latitude, and '
-    "for a tribal area or a territory its boundary file, each with --name and --population."
+    "for a tribal area or a territory its boundary file, each with --name and --population. For a joint "
+    "plan, give a layer of polygons with the columns name and population."
 )
 _TOWN_OF = re.compile(r"(?:the )?(city|town|village|cities|towns|villages) of ", re.IGNORECASE)
 

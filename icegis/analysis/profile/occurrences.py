@@ -59,7 +59,7 @@ def _account(storm: PastStorm, counties: list[str]) -> str:
     told = [each for each in storm.events if each.account]
     if not told:
         return ""
-    worst = max(told, key=lambda each: (storm.nearness(each), each.damage_usd, len(each.account)))
+    worst = max(told, key=lambda each: (storm.nearness(each), each.damage_usd, bool(each.ice), len(each.account)))
     sentences = list(dict.fromkeys(narratives.sentences(worst.account)))
     here = re.compile(rf"\b({'|'.join(map(re.escape, counties))})\b")
 

@@ -19,15 +19,25 @@ _MOST_NARRATED = 20
 
 def summary(profile: Profile) -> str:
     """How many storms are on record, and what the record leaves out."""
+    storms, core = profile.storms, profile.area.core_counties
+    is_fringe = [bool(core and storm.named_counties) and not storm.named_counties & core for storm in storms]
+    doubts = {
+        "a declaration for the whole state, which does not show that ice fell here": [
+            storm.is_only_statewide and not profile.area.is_statewide for storm in storms
+        ],
+        f"{profile.area.units} that the area barely enters": is_fringe,
+        "a forecast zone that reaches further, so the ice may have fallen outside": [
+            storm.is_only_in_wider_zones and not told for storm, told in zip(storms, is_fringe, strict=True)
+        ],
+    }
     listed = _listed_storms(profile)
-    if (vague := sum(storm.is_only_statewide for storm in profile.storms)) and not profile.area.is_statewide:
-        which = "It is" if len(profile.storms) == 1 else f"Of them, {vague:,} {'is' if vague == 1 else 'are'}"
-        listed += f" {which} known only from a declaration for the whole state, which does not show that ice fell here."
-    if wider := sum(storm.is_only_in_wider_zones for storm in profile.storms):
-        which = "It is" if len(profile.storms) == 1 else f"Of them, {wider:,} {'is' if wider == 1 else 'are'}"
-        listed += f" {which} known only from a forecast zone that reaches further, so the ice may have fallen outside."
+    for source, number in ((source, sum(flags)) for source, flags in doubts.items() if any(flags)):
+        which = f"Of them, {number:,} {'is' if number == 1 else 'are'}"
+        listed += (
+            f" {which if number < len(storms) else 'It is' if number == 1 else 'They are'} known only from {source}."
+        )
     if profile.history and not profile.history.event_years:
-        return f"{listed} Only federal declarations were consulted, and most ice storms bring none."
+        return f"{listed} Those records are federal declarations alone, and most ice storms bring none."
     years = len(profile.history.event_years_given) if profile.history else 0
     few = f" The NOAA records consulted cover no more than {count(years, 'year')}." * (
         0 < years < SHORTEST_RECORD_YEARS
@@ -189,7 +199,6 @@ def _storm_table(document: Document, profile: Profile) -> None:
     has_events = any(storm.events for storm in storms)
     table: dict[str, tuple[float, list[str]]] = {"Dates": (1.5, [_dates(it, marked=has_events) for it in storms])}
     if len(area.counties) > 1:
-        few = len(area.counties) <= _MOST_COUNTIES_LISTED
         struck = [
             [
                 county.full_name if county.is_city else county.name
@@ -200,7 +209,10 @@ def _storm_table(document: Document, profile: Profile) -> None:
         ]
         table[capital(area.units)] = (
             1.15,
-            [", ".join(names) if few else str(len(names) or "Not known") for names in struck],
+            [
+                (", ".join(names) if len(names) <= _MOST_COUNTIES_LISTED else str(len(names))) or "Not known"
+                for names in struck
+            ],
         )
     if profile.history and profile.history.declaration_years:
         first, last = profile.history.declaration_years
@@ -253,17 +265,18 @@ def _storm_table(document: Document, profile: Profile) -> None:
 
 def _ice_table(document: Document, profile: Profile) -> None:
     """Each thickness beside the sentence that it was read from, for the planner to check."""
-    reports = [(storm, *storm.thickest) for storm in profile.storms if storm.thickest]
+    told = [storm.ice_reports for storm in profile.storms if storm.thickest]
+    reports = [(storm, *report) for storm in profile.storms for report in storm.ice_reports]
     if not reports:
         return
     storm, ice, zone = max(reports, key=lambda report: report[1].inches)
-    heavy = sum(report[1].inches >= LEAST_ICE_IN for report in reports)
+    heavy = sum(each[-1][0].inches >= LEAST_ICE_IN for each in told)
     document.intro(
-        f"A zone's own narrative gives a thickness of ice for {count(len(reports), 'storm')} ({document.next_table}). "
+        f"A zone's own narrative gives a thickness of ice for {count(len(told), 'storm')} ({document.next_table}). "
         f"Of those, {heavy or 'none'} had a quarter inch or more. The largest of these figures is "
         f"{ice.inches:.2f} in, in {storm.begin:%B %Y}, in the zone {zone.zone.title()}."
         + " The others have no such figure, and some may have been far heavier."
-        * (len(reports) < len(profile.storms))
+        * (len(told) < len(profile.storms))
     )
     rows = [
         (
@@ -283,7 +296,8 @@ def _ice_table(document: Document, profile: Profile) -> None:
         caption=f"Thickest ice reported in each storm, in the forecast zones of {profile.area.county_words}",
         note="A program read each figure from the sentence beside it; check it before you cite it. A range gives its "
         "upper end. Most reports are of ice on a flat surface, which is thicker than the radial ice used elsewhere."
-        + " Where several zones give a figure, the area's own comes first."
+        + " Where a storm has two rows, the first is of the zone that is more nearly the area's own."
+        * (len(told) < len(reports))
         + " † This zone extends beyond the area, so the place may lie outside it."
         * any(event.counties - storm.counties for storm, _, event in reports),
     )

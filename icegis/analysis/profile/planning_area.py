@@ -196,7 +196,7 @@ class PlanningArea:
     @property
     def county_words(self) -> str:
         """What to call the ground that figures by county are for."""
-        if self.is_whole_counties:
+        if self.is_whole_counties and (self.is_statewide or not self._own_name):
             return self.name
         if len(self.counties) > _MOST_NAMED:
             return f"the {len(self.counties)} {self.units} that cover the area"

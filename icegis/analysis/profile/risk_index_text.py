@@ -142,7 +142,7 @@ def _where(profile: Profile, field: str) -> str:
     area, known = profile.area, len(_known(profile, field))
     if known < len(area.counties):
         return f"{known:,} of the {len(area.counties):,} {area.units} that cover the area"
-    return area.name if area.is_whole_counties else f"the whole of {area.county_words}"
+    return area.county_words if area.is_whole_counties else f"the whole of {area.county_words}"
 
 
 def _rated(profile: Profile, field: str) -> str:

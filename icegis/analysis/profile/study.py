@@ -165,18 +165,19 @@ def _warn_of_heavier_record(profile: Profile) -> None:
     years = len(profile.history.event_years_given) if profile.history else 0
     if not heavy or len(area.counties) > _FEW_COUNTIES:
         return
+    found = []
     if heavy > 1 and poisson.sf(heavy - 1, years / 25) < 0.05:
-        found = f"{heavy} storms reached the ice that it expects at one place once in 25 years"
-    elif max(reported_in) > flat_100_in:
-        found = (
+        found.append(f"{heavy} storms reached the ice that it expects at one place once in 25 years")
+    if max(reported_in) > flat_100_in:
+        found.append(
             f"a storm left {max(reported_in):.2f} in, more than the {flat_100_in:.2f} in on a flat surface that it "
             "expects at one place once in 100 years"
         )
-    else:
+    if not found:
         return
     journal.warn(
         "heavier_record",
-        f"However many storms come, their ice may be heavier here than the model has it. In {count(years, 'year')} of "
-        f"NOAA's records for the forecast zones of {area.county_words}, {found}, though a report is of a zone's worst "
-        "spot.",
+        f"However many storms come, their ice may be heavier here than the model has it. In {count(years, 'year')} "
+        f"of NOAA's records for the forecast zones of {area.county_words}, {', and '.join(found)}, though a report is "
+        "of a zone's worst spot.",
     )

@@ -52,6 +52,7 @@ class ZoneEvent:
         ice: The thickest ice in the zone's own narrative.
         own_account: That narrative alone.
         office: The forecast office that filed it.
+        is_partly_placed: Whether the zone is unknown, and `counties` are only those that its narrative names.
     """
 
     episode: str
@@ -68,6 +69,7 @@ class ZoneEvent:
     ice: IceReport | None
     own_account: str = ""
     office: str = ""
+    is_partly_placed: bool = False
 
 
 @dataclass
@@ -117,6 +119,14 @@ class PastStorm:
         reports = [(each.ice, each) for each in self.events if each.ice]
         return max(reports, key=lambda pair: (self.nearness(pair[1]), pair[0], pair[1].zone), default=None)
 
+    @property
+    def ice_reports(self) -> list[tuple[IceReport, ZoneEvent]]:
+        """`thickest`, and after it the thickest of any zone if that is more."""
+        if self.thickest is None:
+            return []
+        most = max(((each.ice, each) for each in self.events if each.ice), key=lambda pair: pair[0])
+        return [self.thickest, *[most] * (most[0].inches > self.thickest[0].inches)]
+
     def nearness(self, event: ZoneEvent) -> tuple[bool, bool]:
         """Whether a zone or its report of ice names one of the area's towns, and whether the zone is the area's own."""
         words = f"{event.zone} {event.ice.sentence if event.ice else ''}"
@@ -144,7 +154,7 @@ class PastStorm:
     def reaches_beyond(self) -> bool:
         """Whether its damage or casualties are partly those of a zone that extends outside the area."""
         losses = (each for each in self.events if each.damage_usd or each.deaths or each.injuries)
-        return any(each.counties - self.counties for each in losses)
+        return any(each.is_partly_placed or each.counties - self.counties for each in losses)
 
 
 def merge(

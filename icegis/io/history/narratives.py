@@ -110,6 +110,11 @@ def thickest_ice(narrative: str, place: str) -> IceReport | None:
     return max(found, key=lambda report: report.inches, default=None)
 
 
+def counties_named(narrative: str, state: str) -> frozenset[str]:
+    """FIPS codes of the state's counties that a narrative calls so."""
+    return frozenset(each.fips for name in _COUNTY.findall(narrative) for each in names.find_counties(name, state)[:1])
+
+
 def _places(sentence: str) -> list[str]:
     """The counties and states that a sentence names."""
     states = filter(None, (names.state_code(word) for word in _MAYBE_STATE.findall(sentence)))

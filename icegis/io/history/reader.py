@@ -57,7 +57,9 @@ class History:
         """The storms of some counties, earliest first."""
         whole = _whole_states(counties)  # which hold their zones, whatever the counties
         events = [
-            it if it.counties or it.state not in whole else replace(it, counties=frozenset([it.state]))
+            replace(it, counties=it.counties or frozenset([it.state]), is_partly_placed=False)
+            if it.state in whole
+            else it
             for it in self.events
         ]
         return entries.merge(events, self.declarations, {*counties, *whole})
@@ -190,7 +192,8 @@ def _warn_of_gaps(
     lost = [
         event
         for event in record.events.values()
-        if not event.counties or (METRO.fullmatch(event.zone) and _is_beside(event.counties, area))
+        if (event.is_partly_placed and not event.counties & area)
+        or (METRO.fullmatch(event.zone) and _is_beside(event.counties, area))
         if correlation.may_serve(event.office, area)
     ]
     if lost := [event for event in lost if event.state not in _whole_states(area)]:
@@ -200,7 +203,8 @@ def _warn_of_gaps(
             f"{len(lost):,} Storm Events record{'s are' if len(lost) > 1 else ' is'} left out, as it is not known "
             "whether the forecast zone reaches this area. Storms are missing if it is one of these: "
             f"{'; '.join(zones)}.",
-            advice=f"Zones change, so give --zones the correlation file of {max(event.begin.year for event in lost)}."
+            advice=f"Zones change. Give --zones the correlation file of {max(event.begin.year for event in lost)}, "
+            "or add to yours a row for each such zone and county."
             if correlation.zones
             else "Give the National Weather Service's zone-county correlation file with --zones.",
         )

@@ -113,6 +113,8 @@ def _add_events(
     for row, number in enumerate(columns.texts(table, "event_id", default=None)):
         start = begin.iloc[row].to_pydatetime()
         key = number or (states[row], zone[row], start, kinds[row])
+        if is_partly_placed := not counties[row]:
+            counties[row] = narratives.counties_named(own[row], states[row])
         places = [names.counties()[fips].name for fips in counties[row] & names.counties().keys()]
         ice = narratives.thickest_ice(own[row], " ".join([zone[row], *places, names.state_names()[states[row]]]))
         account = f"{own[row]} {shared[row]}"
@@ -132,6 +134,7 @@ def _add_events(
                 ice,
                 " ".join(narratives.sentences(own[row])),
                 office[row].upper(),
+                is_partly_placed,
             )
         elif narratives.ICING.search(own[row]) or "freezing rain" in account.lower():
             record.mixed[key] = counties[row], start.date()

@@ -46,6 +46,8 @@ def tables_of(result: Output, rows: int | None) -> list[RankedRows]:
     """The ranked tables of a result, each with at most `rows` rows if that is given."""
     tables: list[RankedRows] = []
     for name in [] if result.is_raster else result.parts:
+        if name == "corridors" and "whole_lines" in result.parts:  # which ranks the same lines, uncut
+            continue
         candidates = (_table(result, name, ranking, rows) for ranking in result.table(name).rankings)
         tables += islice(filter(None, candidates), 1)
     return tables
