@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -91,7 +92,7 @@ def test_lines_that_do_not_fit_the_runs_model_are_pointed_out_with_the_model_tha
 def test_a_pole_to_pole_survey_fails_as_its_whole_line_with_that_span(model):
     lat = np.linspace(36.1, 36.2, 171)
     survey = pd.DataFrame({"From Lat": lat[:-1], "From Lon": -97.4, "To Lat": lat[1:], "To Lon": -97.4})
-    whole = in_storm(make_layer(ROUTES[0]), span_m=1000 * KM / 170, fragility_model=model)
+    whole = in_storm(make_layer(ROUTES[0], kv=[12.47]), span_m=1000 * KM / 170, fragility_model=model)
     by_span = in_storm(survey, fragility_model=model)
     assert by_span["spans_failed"].sum() == pytest.approx(whole["spans_failed"].sum(), rel=1e-4)
     assert "of the 170 spans" in findings(by_span)
@@ -125,6 +126,17 @@ def test_a_map_and_a_report_of_cut_lines_show_them_whole(tmp_path):
     assert [(table.rows[0][0], table.rows[0][-1]) for table in tables_of(result, None)] == [("A", f"{chance:.1%}")]
 
 
+def test_a_map_leaves_out_the_whole_lines_of_a_run_that_was_replaced(tmp_path):
+    in_storm(make_layer(*ROUTES, FEEDER=["A"] * 3), output=tmp_path / "a.gpkg")
+    in_storm(make_layer(*ROUTES), output=tmp_path / "a.gpkg", overwrite=True)
+    assert [layer.layer for layer in map_layers(read_results([tmp_path / "a.gpkg"]))] == ["corridors"]
+
+
+def test_a_rows_spans_are_those_that_its_failures_are_counted_in():
+    result = in_storm(make_layer(*ROUTES, kv=[12.47, 12.47, 69]))
+    assert result["spans"].tolist() == [np.ceil(18 * MILES)] * 3
+
+
 def test_rows_with_no_name_are_not_one_line_and_go_by_the_files_own_row_numbers(tmp_path):
     pd.DataFrame({"name": "NOT AVAILABLE", "WKT": shapely.to_wkt(ROUTES)}).to_csv(tmp_path / "a.csv", index=False)
     result = in_storm(tmp_path / "a.csv")
@@ -147,8 +159,11 @@ def test_the_worst_line_and_its_damage_do_not_depend_on_cutting():
     whole = make_layer(ROUTES[0], substring(ROUTES[1], 0, 0.07), FEEDERID=["F1", "F2"], kv=[12.47] * 2)
     pieces = [substring(ROUTES[0], step / 9, (step + 1) / 9, normalized=True) for step in range(9)]
     cut = make_layer(*pieces, whole.geometry[1], FEEDERID=["F1"] * 9 + ["F2"], kv=[12.47] * 10)
-    for run in (in_storm, icegis.fragility):
-        assert findings(run(cut)) == findings(run(whole))
+    for run in (in_storm, icegis.fragility, partial(icegis.fragility, fragility_model="tower-span")):
+        figures = [
+            re.findall(r"once in \d+|\d\.\d", findings(run(each))) for each in (whole, cut, cut.assign(ID=range(10)))
+        ]
+        assert figures[0] == figures[1] == figures[2]
         assert "Line F1 takes the most damage" in findings(run(cut))
 
 

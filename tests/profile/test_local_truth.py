@@ -122,8 +122,30 @@ def test_a_county_that_a_polygon_barely_enters_does_not_hide_the_ice_of_its_own(
 
 def test_a_storm_of_a_wider_zone_is_not_said_to_have_struck_for_certain(page):
     history = [bulk(event(1, 1, "PAYNE/NOBLE", "2007-12-09", "2007-12-10"))]
-    assert "may have fallen outside" in page(area="Payne County, OK", history=history)
-    assert "may have fallen outside" not in page(area="Payne and Noble Counties, OK", history=history)
+    assert "where the ice may have fallen" in page(area="Payne County, OK", history=history)
+    assert "may have fallen" not in page(area="Payne and Noble Counties, OK", history=history)
+    for town, is_doubted in (("Cushing", False), ("Perry", True)):
+        told = [history[0].assign(EVENT_NARRATIVE=f"Lines were down in {town}.")]
+        assert ("may have fallen" in page(area="Payne County, OK", history=told)) == is_doubted
+
+
+def test_a_storms_damage_takes_in_its_zones_with_less_ice_but_no_other_episode():
+    thin = {"kind": "Winter Weather", "own": "A tenth of an inch of ice coated the trees."}
+    events = bulk(
+        event(1, 1, "PAYNE", "2007-12-09", "2007-12-10", 10_000),
+        event(2, 1, "NOBLE", "2007-12-09", "2007-12-10", 5_000, **thin),
+        event(3, 2, "NOBLE", "2008-01-09", "2008-01-10", 7_000, **thin),
+    )
+    for area, damage in (("Payne and Noble Counties, OK", [15_000]), ("Noble County, OK", [])):
+        assert icegis.profile(area=area, history=[events]).layers["history"]["damage_usd"].tolist() == damage
+
+
+def test_a_closed_facility_is_named_and_not_said_to_lie_elsewhere(page):
+    sites = gpd.GeoDataFrame(
+        {"name": ["Old clinic"], "status": "CLOSED"}, geometry=[shapely.Point(-97, 36.1)], crs=4326
+    )
+    text = page(area="Payne County, OK", facilities=sites)
+    assert "left out: Old clinic" in text and "None of the facilities" not in text
 
 
 def test_a_statewide_emergency_adds_no_county_to_a_storm(page):

@@ -21,6 +21,7 @@ from icegis.wording import LENGTH, SPAN
 
 _FEW_SPANS = 2
 _MANY_ROWS = 10
+_LONGEST_DISTRIBUTION_SPAN_M = 120
 _TOWER_COLUMNS = (CorridorLines.tower_design_mm, CorridorLines.line_design_mm)
 
 
@@ -48,7 +49,9 @@ class Construction:
         surveyed_m = np.where(is_one_span, length_m, np.nan)
         span_m = columns.numbers(lines, CorridorLines.span_m, default=strength.span_m or surveyed_m)
         _name_unread(lines)
-        return cls(overhead_km, _is_distribution(lines, overhead_km), span_m, span_m == surveyed_m)
+        is_surveyed = span_m == surveyed_m
+        are_poles = bool(is_surveyed.any() and np.median(span_m[is_surveyed]) < _LONGEST_DISTRIBUTION_SPAN_M)
+        return cls(overhead_km, _is_distribution(lines, overhead_km, usually=are_poles), span_m, is_surveyed)
 
     @property
     def span_m(self) -> np.ndarray:
@@ -136,10 +139,14 @@ class Construction:
         return bool(is_short.sum() >= max(_MANY_ROWS, is_overhead.sum() / 2))
 
 
-def _is_distribution(lines: pd.DataFrame, overhead_km: np.ndarray) -> np.ndarray:
-    """By each line's voltage. One that has none goes with most of those that have."""
+def _is_distribution(lines: pd.DataFrame, overhead_km: np.ndarray, *, usually: bool) -> np.ndarray:
+    """By each line's voltage. One that has none goes with most of those that have, and if none has, as `usually`."""
     kv = line_voltage.voltage_kv(lines)
     is_low, is_blank = kv <= line_voltage.HIGHEST_DISTRIBUTION_KV, np.isnan(kv)
+    if is_blank.all() and usually:
+        text = "The survey gives no voltage, and its spans are short, so it is taken for a distribution line."
+        journal.assume("blank_voltage", text, advice="Give the voltage in a column voltage_kv.", severity="caution")
+        return is_blank
     is_mostly_low = overhead_km[is_low].sum() > overhead_km[~is_low & ~is_blank].sum()
     if overhead_km[is_low].any() and (blank_km := overhead_km[is_blank].sum()):
         journal.warn(

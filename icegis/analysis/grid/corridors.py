@@ -15,7 +15,7 @@ from icegis.analysis.grid.construction import Construction
 from icegis.analysis.grid.options import FragilityModel, LineStrength
 from icegis.analysis.grid.towers import Layout, set_out
 from icegis.errors import InputError
-from icegis.io.formats import columns
+from icegis.io.formats import columns, matching
 from icegis.io.grid import line_attributes, networks
 from icegis.io.grid.line_cells import NOT_STATED, read_each
 from icegis.io.grid.tables import CorridorLines
@@ -89,6 +89,13 @@ class Corridors:
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north of all routes."""
         return tuple(shapely.total_bounds(self.routes).tolist())
+
+    @property
+    def spans(self) -> np.ndarray:
+        """Each one's number of spans in the chosen model, rounded up. A segment may stand for several of poles."""
+        segments = self.layout.segments
+        by_length = np.bincount(segments.corridor, self.full_spans(self.fragility).count(segments), len(self))
+        return np.maximum(np.bincount(segments.corridor, minlength=len(self)), np.ceil(by_length - 1e-6)).astype(int)
 
     @property
     def model(self) -> str:
@@ -264,17 +271,28 @@ def _spread(values: np.ndarray, unit: str) -> str:
 
 
 def _names(lines: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    """The name of each row's line, and its own. Circuits between the same buses are lines of their own."""
+    """The name of each row's line, and its own.
+
+    Rows that each have an ID are parts of their feeder. Circuits between the same buses are lines of their own.
+    """
     rows = np.array([f"row {number}" for number in columns.row_numbers(lines)], object)
     ends = (CorridorLines.from_bus, CorridorLines.to_bus)
     has_buses = all(columns.find(lines, end) for end in ends)
-    fallback = rows
+    feeder = columns.find(lines, *_LINE_NAMES)
+
+    def named(*fields: columns.Wanted, default: np.ndarray) -> np.ndarray:
+        names = columns.texts(lines, *fields, default=default)
+        return np.where(read_each(names, lambda name: columns.key(name) in NOT_STATED).astype(bool), default, names)
+
     if has_buses:
         start, end = (columns.texts(lines, end, default="?") for end in ends)
         fallback = start + "-" + end
-    elif column := columns.find(lines, *_LINE_NAMES) or columns.name_column(lines):
-        fallback = columns.texts(lines, column, default=rows)
-    names = columns.texts(lines, CorridorLines.corridor, default=fallback)
-    names = np.where(read_each(names, lambda name: columns.key(name) in NOT_STATED).astype(bool), rows, names)
+    else:
+        fallback = named(column, default=rows) if (column := feeder or columns.name_column(lines)) else rows
+    names = named(CorridorLines.corridor, default=fallback)
     own = np.where(pd.Series(names).duplicated(keep=False), names + " (" + rows + ")", names)
-    return own if has_buses else names, own
+    if has_buses:
+        return own, own
+    is_chosen = matching.is_given(lines, CorridorLines.corridor) or columns.find(lines, "corridor")
+    is_cut = feeder and not is_chosen and lines[feeder].dropna().duplicated().any() and (own == names).all()
+    return named(str(feeder), default=names) if is_cut else names, own

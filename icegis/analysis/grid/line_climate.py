@@ -44,26 +44,33 @@ def from_climate(corridors: Corridors, climate: Any, ice_hours: int | None) -> d
         "corridor": corridors.names,
         "length_km": corridors.length_km,
         "unknown_km": unknown_km(corridors, local),
-        "spans": np.bincount(segments.corridor, minlength=len(corridors)),
+        "spans": corridors.spans,
     }
     hours = ice_hours or ICE_HOURS
     layers = assess(corridors, local, hours)
-    _report(layers, corridors, local, hours)
     layers["corridors"] = pd.DataFrame(sizes).join(layers["corridors"])
     if lines := WholeLines.of(corridors):
-        chance = pd.Series(_chance_per_year(corridors, lines, local, hours), name="p_fail_per_year")
-        layers["whole_lines"] = lines.layer(layers["corridors"], corridors.routes, chance)
+        chances = _whole_chances(corridors, lines, local, hours)
+        layers["whole_lines"] = lines.layer(layers["corridors"], corridors.routes, **chances)
+    _report(layers, corridors, local, hours)
     return layers
 
 
-def _chance_per_year(corridors: Corridors, lines: WholeLines, local: LocalClimate, ice_hours: float) -> np.ndarray:
-    """Each whole line's chance by the chosen model. Its towers go by length, since its rows share those at the cuts."""
+def _whole_chances(
+    corridors: Corridors, lines: WholeLines, local: LocalClimate, ice_hours: float
+) -> dict[str, np.ndarray]:
+    """Each whole line's fields by the chosen model. Its towers go by length, since its rows share those at the cuts."""
     pieces, middle = _pieces(corridors.layout.segments)
     pieces = replace(pieces, towers=corridors.full_spans(corridors.fragility).count(pieces))
-    order = np.argsort(lines.line[pieces.corridor], kind="stable")
+    order = np.argsort(owner := lines.line[pieces.corridor], kind="stable")
     met, chosen = _storms_met(corridors, lines.line), {corridors.model: corridors.fragility}
     rates = _failures_per_year(chosen, lines.line, pieces[order], ice_of(local[middle[order]]), met, ice_hours)
-    return failure_probability(rates[corridors.model])
+    passing = met * _greatest(owner, local[middle].rate_above(corridors.design_mm[pieces.corridor]), len(lines))
+    return {
+        "p_design_per_year": failure_probability(passing),
+        "design_return_years": return_years(passing),
+        "p_fail_per_year": failure_probability(rates[corridors.model]),
+    }
 
 
 def assess(corridors: Corridors, local: LocalClimate, ice_hours: float) -> dict[str, pd.DataFrame]:
@@ -136,7 +143,7 @@ def return_years(per_year: np.ndarray) -> np.ndarray:
 
 
 def _report(layers: dict[str, pd.DataFrame], corridors: Corridors, local: LocalClimate, ice_hours: float) -> None:
-    fields, models = layers["corridors"], layers["models"].set_index("model")
+    lines, models = layers.get("whole_lines", layers["corridors"]), layers["models"].set_index("model")
     pieces, middle = _pieces(corridors.layout.segments)
 
     def failed(model: Fragility, climate: LocalClimate) -> float:
@@ -164,16 +171,14 @@ def _report(layers: dict[str, pd.DataFrame], corridors: Corridors, local: LocalC
             f"That is {NUMBER.between(density.min(), density.max())} a year per 100 miles of overhead line. Towers "
             f"are taken to be {towers} apart, and poles {poles}. {in_range}"
         )
-        worst = fields["p_design_per_year"][fields["ice_50yr_mm"].notna()].idxmax()
+        worst = lines.loc[lines["p_design_per_year"][lines["ice_50yr_mm"].notna()].idxmax()]
         journal.finding(
-            f"{line_called(corridors.names[worst])} passes its design ice of {ICE.text(corridors.design_mm[worst])} "
-            f"most often: {how_often(np.nan_to_num(1 / fields['design_return_years'][worst]))}."
+            f"{line_called(worst['corridor'])} passes its design ice of {ICE.text(worst['design_ice_mm'])} most "
+            f"often: {how_often(np.nan_to_num(1 / worst['design_return_years']))}."
         )
-    by_line = fields["failed_spans_per_year"].groupby(corridors.line_names).sum()
-    if len(by_line) > 1 and by_line.max() > 0:
-        journal.finding(
-            f"{line_called(by_line.idxmax())} takes the most damage: {NUMBER.text(by_line.max())} spans a year."
-        )
+    if len(lines) > 1 and (most := lines["failed_spans_per_year"].max()) > 0:
+        name = lines["corridor"][lines["failed_spans_per_year"].idxmax()]
+        journal.finding(f"{line_called(name)} takes the most damage: {NUMBER.text(most)} spans a year.")
 
 
 def _per_100_miles(amount: np.ndarray, length_km: np.ndarray) -> np.ndarray:

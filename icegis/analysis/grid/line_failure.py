@@ -54,7 +54,7 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
     if lines := WholeLines.of(corridors):
         line, hazard = lines.line[segments.corridor], full.count(segments) * passage.hazard[:, 1]
         chance = np.mean([failure_probability(np.bincount(line, member, len(lines))) for member in hazard], axis=0)
-        layers["whole_lines"] = lines.layer(fields, corridors.routes, pd.Series(chance, name="p_fail"))
+        layers["whole_lines"] = lines.layer(fields, corridors.routes, p_fail=chance)
     return layers
 
 
@@ -66,7 +66,7 @@ def _corridor_fields(
     corridors: Corridors, passage: Passage, by_hour: np.ndarray, at_hours: tuple[int, ...], spans_failed: np.ndarray
 ) -> pd.DataFrame:
     segments, count = passage.segments, len(corridors)
-    spans = np.bincount(segments.corridor, minlength=count)
+    spans = corridors.spans
     ice_max_mm = np.full((count, passage.stack.members), np.nan)
     np.fmax.at(ice_max_mm, segments.corridor, passage.ice_max_mm.T)
     ice_max_mm[spans == 0] = 0
@@ -128,23 +128,25 @@ def _report(fields: pd.DataFrame, corridors: Corridors, passage: Passage) -> Non
             f"The chance that any span fails in {hours:,} hours of {storm} is under {PERCENT.text(TIMELINE_FROM)}, "
             f"{rests_on}. The thickest ice on the lines is {ICE.text(known['ice_max_mm'].max())}.{ends}"
         )
-        return
-    covered = passage.segments[~np.isnan(passage.ice_max_mm).all(axis=0)]
-    count, covered_km = corridors.full_spans(corridors.fragility).count(covered).sum(), covered.length_km.sum()
-    journal.finding(
-        f"In {hours:,} hours {storm} is expected to break {number(failed)} of the {number(count)} spans that it "
-        f"covers, or {number(100 * failed * KM_PER_MILE / covered_km)} per 100 miles, {rests_on} and a mean span of "
-        f"{SPAN.text(1000 * covered_km / count)}.{ends}"
-    )
+    else:
+        covered = passage.segments[~np.isnan(passage.ice_max_mm).all(axis=0)]
+        count, covered_km = corridors.full_spans(corridors.fragility).count(covered).sum(), covered.length_km.sum()
+        journal.finding(
+            f"In {hours:,} hours {storm} is expected to break {number(failed)} of the {number(count)} spans that it "
+            f"covers, or {number(100 * failed * KM_PER_MILE / covered_km)} per 100 miles, {rests_on} and a mean span "
+            f"of {SPAN.text(1000 * covered_km / count)}.{ends}"
+        )
 
     def as_poles(poles: Fragility) -> float:
         return _spans_failed(corridors, poles, np.nan_to_num(passage.ice_max_mm.T), 1).mean()
 
-    state_other_grades({grade: as_poles(poles) for grade, poles in corridors.other_grades.items()}, "failed spans")
-    if poles := corridors.model != "fema-poles" and corridors.models.get("fema-poles"):
-        broken = as_poles(poles)
+    poles = corridors.model != "fema-poles" and corridors.models.get("fema-poles")
+    if poles and max(failed, broken := as_poles(poles)) >= TIMELINE_FROM:
         journal.finding(f"About {rounded(broken)} spans would fail {basis(corridors, 'fema-poles')}.")
         warn_of_spread(min(failed, broken), max(failed, broken), corridors)
+    if failed < TIMELINE_FROM:
+        return
+    state_other_grades({grade: as_poles(model) for grade, model in corridors.other_grades.items()}, "failed spans")
     by_line = known.groupby(corridors.line_names[known.index]).agg(
         {"spans_failed": "sum", "length_km": "sum", "ice_max_mm": "max"}
     )

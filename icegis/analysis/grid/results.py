@@ -99,9 +99,7 @@ class FragileCorridors(_YearlyLines, _Failing):
     )
 
     unknown_km = Result("Length unknown", "Length that the storm or the climate does not cover.")
-    spans = Result(
-        "Segments modelled", "Number of spans set out. It is rounded up for each row, so its sum grows with cutting."
-    )
+    spans = Result("Spans", "Number of spans. It is rounded up for each row, so its sum grows with cutting.")
     spans_failed = Result("Expected failed spans", "Expected number that fail in the storm, counted in full spans.")
 
 
@@ -122,6 +120,9 @@ class FragileLines(Table):
     failed_spans_per_year = FragileCorridors.failed_spans_per_year
     ice_max_mm = FragileCorridors.ice_max_mm.but("The most that any of its rows has.")
     ice_50yr_mm = FragileCorridors.ice_50yr_mm
+    design_ice_mm = FragileCorridors.design_ice_mm.but("The least that any of its rows has.")
+    p_design_per_year = FragileCorridors.p_design_per_year
+    design_return_years = FragileCorridors.design_return_years
     p_fail = FragileCorridors.p_fail
     p_fail_per_year = FragileCorridors.p_fail_per_year
 

@@ -20,6 +20,7 @@ from icegis.spatial import geodesy
 _TOTALS = {
     **dict.fromkeys(("length_km", "unknown_km", "spans", "spans_failed", "failed_spans_per_year"), "sum"),
     **dict.fromkeys(("ice_max_mm", "ice_50yr_mm"), "max"),
+    "design_ice_mm": "min",
 }
 
 
@@ -58,16 +59,20 @@ class WholeLines:
     def _is_one_row(self) -> np.ndarray:
         return np.bincount(self.line) == 1
 
-    def layer(self, rows: pd.DataFrame, routes: np.ndarray, chance: pd.Series) -> gpd.GeoDataFrame:
-        """The lines in degrees, with the totals of their rows' fields, and their `chance` under its own name."""
+    def layer(self, rows: pd.DataFrame, routes: np.ndarray, **chances: np.ndarray) -> gpd.GeoDataFrame:
+        """The lines in degrees, with the totals of their rows' fields and their own `chances`.
+
+        A line of one row keeps that row's chances, and one whose rows are all unknown is unknown.
+        """
         grouped = rows.groupby(self.line)
         totals = {
-            name: grouped[name].sum(min_count=1) if how == "sum" else grouped[name].max()
+            name: grouped[name].sum(min_count=1) if how == "sum" else grouped[name].agg(how)
             for name, how in _TOTALS.items()
             if name in rows
         }
-        of_row = grouped[chance.name].max()
-        totals[str(chance.name)] = chance.mask(self._is_one_row | of_row.isna(), of_row)
+        for name, chance in chances.items():
+            of_row = grouped[name].max()
+            totals[name] = of_row.where(self._is_one_row | of_row.isna(), chance)
         parts, row = geodesy.single_parts(routes, dimension=1)
         order, shapes = np.argsort(self.line[row], kind="stable"), np.full(len(self), None)
         shapely.multilinestrings(parts[order], indices=self.line[row][order], out=shapes)

@@ -42,12 +42,18 @@ def actions(document: Document, profile: Profile) -> None:
     note = (
         f"Strengthening and burying lines are not listed, as the model expects {HARDENING_IN:.2f} in of radial ice "
         f"less than once in {RARE_YEARS} years. Add them if lines have failed here."
-    ) * bool(profile.outlook.area[rate_field(HARDENING_IN)] < 1 / RARE_YEARS)
+    ) * (not _suits_line_work(profile))
     document.table(rows, (2.9, 3.1, 1.3), header=True, caption="Mitigation actions to consider", note=note)
     document.to_add(
         f"The actions that {'the utility' if profile.area.is_utility else 'each jurisdiction'} adopts, with their "
         "priority, responsible office, funding and schedule."
     )
+
+
+def _suits_line_work(profile: Profile) -> bool:
+    """A utility has little else to do, so it gets these actions however rare heavy ice is."""
+    heavy_ice = profile.outlook.area[rate_field(HARDENING_IN)]
+    return bool(heavy_ice >= 1 / RARE_YEARS or (profile.area.is_utility and heavy_ice > 0))
 
 
 def _options(profile: Profile) -> list[tuple[str, str, str]]:
@@ -70,7 +76,7 @@ def _options(profile: Profile) -> list[tuple[str, str, str]]:
             f"{_UTILITIES}; public works",
         ),
     ]
-    if heavy_ice >= 1 / RARE_YEARS:
+    if _suits_line_work(profile):
         mapped = f" It falls on {miles(profile.own_line_km)} of mapped overhead line." * bool(profile.own_line_km)
         options += [
             (

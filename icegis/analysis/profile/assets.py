@@ -22,6 +22,7 @@ from icegis.io.grid import line_attributes, line_voltage
 from icegis.io.grid.line_table import LineAttributes
 from icegis.io.places import names, points
 from icegis.models import outages
+from icegis.phrases import some_of
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT, Floats, Geometries
 from icegis.units import KM_PER_MILE
@@ -74,11 +75,16 @@ def read_facilities(source: Any, area: PlanningArea, hazard: HazardOptions, inpu
     codes = points.county_codes_at(spots)
     members = _members(area, spots, codes, columns.texts(layer, CriticalFacilities.city, default=""))
     inside = np.isin(np.arange(len(layer)), np.concatenate(members[: len(area.outer)]))
-    if closed := int((is_closed & inside).sum()):
-        journal.assume("closed_facilities", f"Facilities that are marked as closed are left out: {closed:,} in all.")
+    _warn_if_none(inside.sum(), "facilities", area)
+    if closed := list(columns.texts(layer[is_closed & inside], CriticalFacilities.name, default="one with no name")):
+        journal.assume(
+            "closed_facilities",
+            f"Facilities that are marked as closed are left out: {some_of(closed, 5, '; ')}. Check whether any has "
+            "been replaced.",
+            severity="caution",
+        )
     inside &= ~is_closed
     layer, spots = layer[inside], spots[inside]
-    _warn_if_none(len(layer), "facilities", area)
 
     numbered = np.array([f"Facility in row {number}" for number in columns.row_numbers(layer)], object)
     facts = pd.DataFrame(

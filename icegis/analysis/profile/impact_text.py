@@ -98,7 +98,7 @@ def _people(document: Document, profile: Profile) -> None:
 def _facilities(document: Document, profile: Profile) -> None:
     sites = profile.facilities
     if not sites:
-        given = "No list was supplied for this draft." if sites is None else "The list supplied has none in the area."
+        given = "No list was supplied for this draft." if sites is None else "The list supplied has none open here."
         document.to_add(
             "The critical facilities (hospitals, nursing homes, shelters, water and wastewater plants, fire, police "
             f"and dispatch) and how long each can run on backup power. {given}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from icegis.analysis.profile.planning_area import PlanningArea
 from icegis.analysis.profile.study import SHORTEST_RECORD_YEARS, Profile
 from icegis.io.formats.document import Document
 from icegis.io.history.entries import ICE_STORM, LEAST_ICE_IN, PastStorm
@@ -26,8 +27,9 @@ def summary(profile: Profile) -> str:
             storm.is_only_statewide and not profile.area.is_statewide for storm in storms
         ],
         f"{profile.area.units} that the area barely enters": is_fringe,
-        "a forecast zone that reaches further, so the ice may have fallen outside": [
-            storm.is_only_in_wider_zones and not told for storm, told in zip(storms, is_fringe, strict=True)
+        "a forecast zone that takes in other counties too, where the ice may have fallen": [
+            not told and storm.is_only_in_wider_zones(profile.area.places_in_counties)
+            for storm, told in zip(storms, is_fringe, strict=True)
         ],
     }
     listed = _listed_storms(profile)
@@ -209,10 +211,7 @@ def _storm_table(document: Document, profile: Profile) -> None:
         ]
         table[capital(area.units)] = (
             1.15,
-            [
-                (", ".join(names) if len(names) <= _MOST_COUNTIES_LISTED else str(len(names))) or "Not known"
-                for names in struck
-            ],
+            [_counties_cell(names, storm, area) for names, storm in zip(struck, storms, strict=True)],
         )
     if profile.history and profile.history.declaration_years:
         first, last = profile.history.declaration_years
@@ -301,6 +300,12 @@ def _ice_table(document: Document, profile: Profile) -> None:
         + " † This zone extends beyond the area, so the place may lie outside it."
         * any(event.counties - storm.counties for storm, _, event in reports),
     )
+
+
+def _counties_cell(names: list[str], storm: PastStorm, area: PlanningArea) -> str:
+    if storm.is_only_statewide:
+        return "Statewide"
+    return (", ".join(names) if len(names) <= _MOST_COUNTIES_LISTED else f"{len(names)} {area.units}") or "Not known"
 
 
 def _dates(storm: PastStorm, *, marked: bool) -> str:

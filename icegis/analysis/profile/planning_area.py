@@ -155,10 +155,20 @@ class PlanningArea:
         km2 = self.pieces[self.pieces["part"] < len(self.outer)].groupby("fips")["km2"].sum()
         return frozenset(km2.index[km2 >= _MUCH_OF_IT * km2.max()])
 
-    @property
+    @cached_property
     def towns(self) -> tuple[str, ...]:
-        """The bare names of the towns that it is made of."""
+        """The bare names of the towns that it is made of, or that lie in its polygons. Whole counties have none."""
+        if self.kind == "polygons" and not self.is_whole_counties:
+            return _towns_in(self.outline)
         return tuple(part.title.rpartition(", ")[0] for part in self.outer if part.kind == "town" and "," in part.title)
+
+    @cached_property
+    def places_in_counties(self) -> tuple[str, ...]:
+        """The bare names of its counties and of the towns in them."""
+        return (
+            *(county.name for county in self.counties),
+            *_towns_in(shapely.union_all(self.table.geometry.to_numpy())),
+        )
 
     @property
     def _own_name(self) -> str:
@@ -217,6 +227,11 @@ class PlanningArea:
         """The name of a county or a part, with its state if the area has several."""
         name = place.full_name if isinstance(place, County) else place.name
         return (place.title if len(self.states) > 1 else name) or place.title or self.name
+
+
+def _towns_in(shape: shapely.Geometry) -> tuple[str, ...]:
+    towns = catalog.table("towns")
+    return tuple(towns["name"][shapely.contains_xy(shape, towns["longitude"], towns["latitude"])])
 
 
 def read_planning_area(area: Any, name: str | None, population: int | None, input_crs: Any) -> PlanningArea:

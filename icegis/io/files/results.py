@@ -17,7 +17,7 @@ from icegis.errors import InputError
 from icegis.io.files import alterations, records, sources
 from icegis.io.files.alterations import Alteration
 from icegis.io.formats import attaching, columns, raster_axes, raster_files, rasters, vectors
-from icegis.phrases import some_of
+from icegis.phrases import listing, some_of
 from icegis.schema import BANDS, Declared, Excerpt, Result, Table
 from icegis.spatial.grid import LONLAT, Grid, parse_crs
 
@@ -215,6 +215,11 @@ def _runs(file_name: str, layers: dict[str, str], input_crs: Any) -> list[Output
     for name, source in layers.items():
         record = records.read_record(source) or {}
         runs.setdefault(json.dumps(record | {"layer": None}) if record else name, []).append((name, record))
+    whole = {key for key, members in runs.items() if any(it.get("layer") == it.get("main_layer") for _, it in members)}
+    rerun = {runs[key][0][1].get("tool") for key in whole}
+    for key in [key for key in runs if key not in whole and runs[key][0][1].get("tool") in rerun]:
+        left = listing([repr(name) for name, _ in runs.pop(key)])
+        journal.note(f"{file_name}: an earlier run that was replaced left {left}, which is not shown.")
     tools = Counter(members[0][1].get("tool") for members in runs.values())
     if repeated := next((tool for tool, count in tools.items() if tool and count > 1), None):
         journal.warn(

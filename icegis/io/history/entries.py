@@ -53,6 +53,7 @@ class ZoneEvent:
         own_account: That narrative alone.
         office: The forecast office that filed it.
         is_partly_placed: Whether the zone is unknown, and `counties` are only those that its narrative names.
+        is_lesser: Whether it has too little ice to count, but losses that belong to its episode's if that counts.
     """
 
     episode: str
@@ -70,6 +71,7 @@ class ZoneEvent:
     own_account: str = ""
     office: str = ""
     is_partly_placed: bool = False
+    is_lesser: bool = False
 
 
 @dataclass
@@ -78,7 +80,7 @@ class PastStorm:
 
     Attributes:
         counties: Those of the area that any of the entries names.
-        towns: The towns that the area is made of, if it is not whole counties.
+        towns: The towns that the area is made of, or that lie in its polygon.
         core: If the area is only a part of its counties, those that hold much of it.
     """
 
@@ -129,8 +131,7 @@ class PastStorm:
 
     def nearness(self, event: ZoneEvent) -> tuple[bool, bool]:
         """Whether a zone or its report of ice names one of the area's towns, and whether the zone is the area's own."""
-        words = f"{event.zone} {event.ice.sentence if event.ice else ''}"
-        is_named = any(re.search(rf"\b{re.escape(town)}\b", words, re.IGNORECASE) for town in self.towns)
+        is_named = _names_any(f"{event.zone.title()} {event.ice.sentence if event.ice else ''}", self.towns)
         return is_named, bool(event.counties & self.core) if self.core else event.counties <= self.counties
 
     @property
@@ -139,11 +140,13 @@ class PastStorm:
         named = (each.counties for each in self.declarations if not each.is_statewide)
         return self.counties & frozenset().union(*named, *(each.counties for each in self.events))
 
-    @property
-    def is_only_in_wider_zones(self) -> bool:
-        """Whether nothing places it in the area but forecast zones that take in other counties too."""
+    def is_only_in_wider_zones(self, places: Sequence[str]) -> bool:
+        """Whether it is known only from zones that take in other counties too, and that name none of some places."""
         is_declared = any(not each.is_statewide for each in self.declarations)
-        return bool(self.events) and not is_declared and all(each.counties - self.counties for each in self.events)
+        is_wider = all(
+            each.counties - self.counties and not _names_any(each.own_account, places) for each in self.events
+        )
+        return bool(self.events) and is_wider and not is_declared
 
     @property
     def damage_usd(self) -> float:
@@ -157,6 +160,10 @@ class PastStorm:
         return any(each.is_partly_placed or each.counties - self.counties for each in losses)
 
 
+def _names_any(text: str, places: Sequence[str]) -> bool:
+    return any(place in text and re.search(rf"\b{re.escape(place)}\b", text) for place in places)
+
+
 def merge(
     events: Iterable[ZoneEvent], declarations: Iterable[Declaration], counties: Collection[str]
 ) -> list[PastStorm]:
@@ -167,11 +174,11 @@ def merge(
     """
     area = frozenset(counties)
     near = (each for each in events if each.counties & area)
-    own = (replace(each, ice=None) if each.ice and not each.ice.is_of(each.counties & area) else each for each in near)
-    storms = [
-        PastStorm(frozenset().union(*(each.counties & area for each in run)), run)
-        for run in _runs([each for each in own if each.ice or each.kind == ICE_STORM])
-    ]
+    own = [replace(each, ice=None) if each.ice and not each.ice.is_of(each.counties & area) else each for each in near]
+    counted = [each for each in own if not each.is_lesser and (each.ice or each.kind == ICE_STORM)]
+    episodes = {(each.state, each.episode) for each in counted if each.episode}
+    counted += [each for each in own if each.is_lesser and (each.state, each.episode) in episodes]
+    storms = [PastStorm(frozenset().union(*(each.counties & area for each in run)), run) for run in _runs(counted)]
     reported = list(storms)
     declared: dict[str, list[Declaration]] = {}
     for each in declarations:

@@ -194,7 +194,7 @@ def _warn_of_gaps(
         for event in record.events.values()
         if (event.is_partly_placed and not event.counties & area)
         or (METRO.fullmatch(event.zone) and _is_beside(event.counties, area))
-        if correlation.may_serve(event.office, area)
+        if not event.is_lesser and correlation.may_serve(event.office, area)
     ]
     if lost := [event for event in lost if event.state not in _whole_states(area)]:
         zones = sorted({f"{event.zone.title()}, {event.state}" for event in lost})
@@ -208,7 +208,8 @@ def _warn_of_gaps(
             if correlation.zones
             else "Give the National Weather Service's zone-county correlation file with --zones.",
         )
-    if mixed := sorted(day for counties, day in record.mixed.values() if counties & area):
+    joined = {(event.begin.date(), event.counties) for storm in storms for event in storm.events if event.is_lesser}
+    if mixed := sorted(day for held, day in record.mixed.values() if held & area and (day, held) not in joined):
         unlisted = [day for day in mixed if not any(storm.begin <= day <= storm.end for storm in storms)]
         dates = f" Read NOAA's narratives of {some_of(map(wording.day, unlisted), 12, '; ')}." * bool(unlisted)
         journal.warn(

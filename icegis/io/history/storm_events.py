@@ -42,7 +42,8 @@ class EventRecord:
 
     Attributes:
         events: The ice storms, and the other winter events that report enough ice, by NOAA's event number, so that one
-            in two files counts once. Those whose zone could not be placed have no counties.
+            in two files counts once. Those whose zone could not be placed have no counties. Lesser events
+            are among them if they have losses.
         mixed: The counties and the day of each other winter event that reports less ice, or only mentions it.
         kinds: The winter types among the rows of every state. They show what the files were chosen for.
         files: What each file covers, if it has a row for these states or was cut off.
@@ -118,7 +119,8 @@ def _add_events(
         places = [names.counties()[fips].name for fips in counties[row] & names.counties().keys()]
         ice = narratives.thickest_ice(own[row], " ".join([zone[row], *places, names.state_names()[states[row]]]))
         account = f"{own[row]} {shared[row]}"
-        if kinds[row] == ICE_STORM or (ice and ice.inches >= LEAST_ICE_IN):
+        counts = kinds[row] == ICE_STORM or bool(ice and ice.inches >= LEAST_ICE_IN)
+        if counts or (damage[row] + deaths[row] + injuries[row] and narratives.ICING.search(own[row])):
             record.events[key] = ZoneEvent(
                 episode[row],
                 states[row],
@@ -135,8 +137,9 @@ def _add_events(
                 " ".join(narratives.sentences(own[row])),
                 office[row].upper(),
                 is_partly_placed,
+                is_lesser=not counts,
             )
-        elif narratives.ICING.search(own[row]) or "freezing rain" in account.lower():
+        if not counts and (narratives.ICING.search(own[row]) or "freezing rain" in account.lower()):
             record.mixed[key] = counties[row], start.date()
 
 
