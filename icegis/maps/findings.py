@@ -37,7 +37,7 @@ _SLIGHT_GAP = 0.2
 _TOUCH_DEG = 1e-4
 _SAME_PLACE_DEG = 1e-5
 #: An index of these would be a list of codes.
-_OF_NETWORKS = ("line", "corridor", "bus", "feature")
+_OF_NETWORKS = ("line", "line section", "corridor", "bus", "feature")
 _RESHAPED = (
     "These shapes were cut, joined or moved after the run, so its figures are not given: each colour is that of one "
     "whole original. Run the tool again on them."

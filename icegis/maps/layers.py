@@ -312,6 +312,8 @@ class Features:
                     is_wide = shapely.area(shapely.clip_by_rect(ours, *frame.bounds)) > _WIDE_SHARE * frame.area
                     canvas.symbol(shapely.boundary(ours[is_wide]), self._symbol("line", position, classes))
                     ours = ours[~is_wide]
+                if dimension == 1 and position < 0:  # dashes begin anew on each piece, and short ones would look solid
+                    ours = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(ours)))
                 canvas.symbol(ours, symbol, self._marker)
         commonest = counts.argmax() if len(rows) else dimensions(self.geometries).max(initial=0)
         key = self._key(KINDS[0 if is_mixed else commonest], classes)

@@ -117,6 +117,25 @@ def test_the_whole_lines_of_shuffled_pieces_have_the_chances_of_the_uncut_ones(k
     assert shapely.get_num_geometries(lines.geometry["A"]) == 1
 
 
+@pytest.mark.parametrize("share", [0.01, 0.03, 0.07])
+def test_a_short_line_in_two_rows_has_the_chance_of_the_one(share):
+    one = make_layer(substring(ROUTES[0], 0, share, normalized=True))
+    two = make_layer(*(substring(one.geometry[0], a, a + 0.5, normalized=True) for a in (0, 0.5)), name=["A"] * 2)
+    heavy = partial(icegis.fragility, storm=HALF_INCH * 1.3, ice_hours=6)
+    for run, field in ((heavy, "p_fail"), (icegis.fragility, "p_fail_per_year")):
+        assert run(two).layers["whole_lines"][field][0] == pytest.approx(run(one)[field][0], rel=2e-3)
+
+
+def test_short_spans_mark_lines_with_no_voltage_as_distribution():
+    assert in_storm(make_layer(ROUTES[0], span_ft=[176]))["spans_failed"][0] == pytest.approx(
+        30 * MILES * POLE_FAILS["N"]
+    )
+
+
+def test_exposure_does_not_call_the_rows_of_a_feeder_lines():
+    assert "3 line sections" in findings(icegis.exposure(make_layer(*ROUTES, FEEDERID=["A"] * 3)))
+
+
 def test_a_map_and_a_report_of_cut_lines_show_them_whole(tmp_path):
     pieces = [substring(ROUTES[0], step / 50, (step + 1) / 50, normalized=True) for step in range(50)]
     in_storm(make_layer(*pieces, FEEDER=["A"] * 50, kv=[12.47] * 50), output=tmp_path / "a.gpkg")

@@ -224,10 +224,10 @@ def _state_findings(spreads: Mapping[str, Spread]) -> None:
     low, high = (spreads[name].mean for name in RANGE_FIELDS)
     doubt = f" ({CONFIDENCE:.0%} range: {how_often_between(low, high)})" if low > 0 else ""
     journal.finding(
-        "At an average place in the area, an ice storm that cuts power for a day or more (SPIA level 3 or worse) is "
+        "At an average place in the area, an ice storm that can cut power for a day or more (SPIA level 3 or worse) is "
         f"expected {how_often(outages.mean)}{doubt}.{varies}"
     )
-    journal.finding(f"One that cuts power for over 10 days (level 5) is expected {how_often(spreads['t5'].mean)}.")
+    journal.finding(f"One that can cut power for over 10 days (level 5) is expected {how_often(spreads['t5'].mean)}.")
     if (ice_mm := spreads["ice_50yr_mm"].mean) >= STORM_ICE_MM:
         journal.finding(f"The radial ice reached once in 50 years averages {ICE.text(ice_mm)}.")
 

@@ -12,6 +12,7 @@ from icegis.spatial.geodesy import LONLAT
 PROJECT, ASSET = "project", "asset"
 #: For each kind of geometry: the field of its whole size, the ending of those that hold parts of it, and its noun.
 SHAPES = {1: ("length_km", "km", "line"), 2: ("area_km2", "km2", "area"), 0: ("sites", "sites", "site")}
+SECTION = "line section"
 BURIED, UNUSED = "buried", "not in service"
 #: Why a line may take no ice, and the field that holds the length of such lines.
 APART = {BURIED: "buried_km", UNUSED: "out_of_service_km"}

@@ -50,8 +50,8 @@ def declare_modelled(noun: str) -> None:
     """Say what a climate's figures are, whether they come straight from it or by way of a likelihood map."""
     journal.assume(
         "modelled_frequency",
-        "A damaging ice storm is one that cuts power for a day or more (SPIA level 3 or worse). How often it comes is "
-        f"modelled from the region's climate. It was not measured at the {noun}s, and local terrain is left out.",
+        "A damaging ice storm is one that can cut power for a day or more (SPIA level 3 or worse). How often it comes "
+        f"is modelled from the region's climate. It was not measured at the {noun}s, and local terrain is left out.",
         severity="caution",
     )
 

@@ -96,7 +96,7 @@ class InClimate:
         these = f"these {count:,} {self.noun}s" if count == total else wording.count(count, self.noun)
         where = f"at each of {these}, on average" if count > 1 else f"at {these}"
         if weights is not None and sizes[0][0] != "sites":
-            miles = f" ({wording.LENGTH.text(known['length_km'].sum())})" if self.noun == "line" else ""
+            miles = f" ({wording.LENGTH.text(known['length_km'].sum())})" if self.noun.startswith("line") else ""
             where = f"at any one place on {these}{miles}, on average"
         cost = cost_of(self.rows, "those" if count == total else "all")
         return f"{_STORM} {often} {where}{doubt}.{cost}"

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from icegis import journal, phrases, units
-from icegis.analysis.exposure.amounts import ASSET, BURIED, PROJECT, SHAPES, UNUSED
+from icegis.analysis.exposure.amounts import ASSET, BURIED, PROJECT, SECTION, SHAPES, UNUSED
 from icegis.analysis.exposure.pieces import LINE, Assets
 from icegis.analysis.exposure.tables import AssetColumns
 from icegis.errors import InputError
@@ -187,4 +187,10 @@ def noun_of(frame: pd.DataFrame, assets: Assets, *, has_costs: bool) -> str:
     if not is_network and (has_costs or any(PROJECT in str(name).lower() for name in (columns.label(frame), *telling))):
         return PROJECT
     shapes = set(assets.dimension[assets.dimension >= 0].tolist())
+    if (
+        shapes == {LINE}
+        and (feeder := line_attributes.feeder_column(frame))
+        and frame[feeder].dropna().duplicated().any()
+    ):
+        return SECTION
     return SHAPES[shapes.pop()][2] if len(shapes) == 1 else ASSET

@@ -49,9 +49,9 @@ class Construction:
         surveyed_m = np.where(is_one_span, length_m, np.nan)
         span_m = columns.numbers(lines, CorridorLines.span_m, default=strength.span_m or surveyed_m)
         _name_unread(lines)
-        is_surveyed = span_m == surveyed_m
-        are_poles = bool(is_surveyed.any() and np.median(span_m[is_surveyed]) < _LONGEST_DISTRIBUTION_SPAN_M)
-        return cls(overhead_km, _is_distribution(lines, overhead_km, usually=are_poles), span_m, is_surveyed)
+        own_m = span_m[~np.isnan(span_m)]
+        are_poles = bool(len(own_m) and np.median(own_m) < _LONGEST_DISTRIBUTION_SPAN_M)
+        return cls(overhead_km, _is_distribution(lines, overhead_km, usually=are_poles), span_m, span_m == surveyed_m)
 
     @property
     def span_m(self) -> np.ndarray:
@@ -144,7 +144,7 @@ def _is_distribution(lines: pd.DataFrame, overhead_km: np.ndarray, *, usually: b
     kv = line_voltage.voltage_kv(lines)
     is_low, is_blank = kv <= line_voltage.HIGHEST_DISTRIBUTION_KV, np.isnan(kv)
     if is_blank.all() and usually:
-        text = "The survey gives no voltage, and its spans are short, so it is taken for a distribution line."
+        text = "The lines have no voltage, and their spans are short, so they are taken for distribution lines."
         journal.assume("blank_voltage", text, advice="Give the voltage in a column voltage_kv.", severity="caution")
         return is_blank
     is_mostly_low = overhead_km[is_low].sum() > overhead_km[~is_low & ~is_blank].sum()

@@ -36,17 +36,6 @@ from icegis.units import KM_PER_MILE
 from icegis.wording import ICE, LENGTH, NUMBER
 
 _LEAST_LIKELY_DESIGN_MM, _MOST_LIKELY_DESIGN_MM = 2.5, 125
-_LINE_NAMES = (
-    "line_name",
-    "feeder_name",
-    "circuit_name",
-    "feeder",
-    "circuit",
-    "feeder_id",
-    "circuit_id",
-    "line_id",
-    "line",
-)
 _ILLUSTRATIVE = (
     "The zones model's curves are illustrative: only the 28 mm ice limit and the failure rates are published."
 )
@@ -278,7 +267,7 @@ def _names(lines: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     rows = np.array([f"row {number}" for number in columns.row_numbers(lines)], object)
     ends = (CorridorLines.from_bus, CorridorLines.to_bus)
     has_buses = all(columns.find(lines, end) for end in ends)
-    feeder = columns.find(lines, *_LINE_NAMES)
+    feeder = line_attributes.feeder_column(lines)
 
     def named(*fields: columns.Wanted, default: np.ndarray) -> np.ndarray:
         names = columns.texts(lines, *fields, default=default)

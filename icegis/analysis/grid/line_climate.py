@@ -59,9 +59,9 @@ def from_climate(corridors: Corridors, climate: Any, ice_hours: int | None) -> d
 def _whole_chances(
     corridors: Corridors, lines: WholeLines, local: LocalClimate, ice_hours: float
 ) -> dict[str, np.ndarray]:
-    """Each whole line's fields by the chosen model. Its towers go by length, since its rows share those at the cuts."""
+    """Each whole line's fields by the chosen model."""
     pieces, middle = _pieces(corridors.layout.segments)
-    pieces = replace(pieces, towers=corridors.full_spans(corridors.fragility).count(pieces))
+    pieces = lines.model(corridors).recount(pieces)
     order = np.argsort(owner := lines.line[pieces.corridor], kind="stable")
     met, chosen = _storms_met(corridors, lines.line), {corridors.model: corridors.fragility}
     rates = _failures_per_year(chosen, lines.line, pieces[order], ice_of(local[middle[order]]), met, ice_hours)

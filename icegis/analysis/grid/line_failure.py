@@ -29,7 +29,8 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
         raise InputError(f"--at-hours has {late[0]}, but {stack.label} lasts {stack.hours} hours. Give earlier hours.")
     segments = corridors.layout.segments
     full = corridors.full_spans(corridors.fragility)
-    passage = Passage.begin(stack, segments, (corridors.fragility, full))
+    lines = WholeLines.of(corridors)
+    passage = Passage.begin(stack, segments, (corridors.fragility, full, *([lines.model(corridors)] if lines else [])))
     by_hour = np.empty((len(corridors), stack.hours))
     segment_by, even_odds_h = {}, np.full(len(segments), np.nan)
     for hour in passage.hours():
@@ -51,8 +52,8 @@ def assess(stack: StormLoads, corridors: Corridors, at_hours: tuple[int, ...]) -
         "segments": _segments(corridors, spans),
         "timeline": _timeline(corridors, by_hour, fields["p_fail"].to_numpy(), stack),
     }
-    if lines := WholeLines.of(corridors):
-        line, hazard = lines.line[segments.corridor], full.count(segments) * passage.hazard[:, 1]
+    if lines:
+        line, hazard = lines.line[segments.corridor], passage.hazard[:, 2]
         chance = np.mean([failure_probability(np.bincount(line, member, len(lines))) for member in hazard], axis=0)
         layers["whole_lines"] = lines.layer(fields, corridors.routes, p_fail=chance)
     return layers

@@ -12,7 +12,7 @@ from icegis.analysis.grid.hazards import RecordedStorms
 from icegis.errors import InputError, LimitError
 from icegis.io.grid.ice_stacks import Loads, StormLoads
 from icegis.io.hazards import thickness
-from icegis.models.grid.fragility import Fragility, FullSpans, Segments, gust_across
+from icegis.models.grid.fragility import Fragility, Recounted, Segments, gust_across
 from icegis.wording import LENGTH
 
 _SLIGHT_GAP = 0.02
@@ -35,13 +35,13 @@ class Passage:
 
     stack: StormLoads
     segments: Segments
-    designs: tuple[Fragility | FullSpans, ...]
+    designs: tuple[Fragility | Recounted, ...]
     hazard: np.ndarray
     ice_max_mm: np.ndarray
     unknown: np.ndarray
 
     @classmethod
-    def begin(cls, stack: StormLoads, segments: Segments, designs: tuple[Fragility | FullSpans, ...]) -> Passage:
+    def begin(cls, stack: StormLoads, segments: Segments, designs: tuple[Fragility | Recounted, ...]) -> Passage:
         """The state before the first hour."""
         shape = (stack.members, len(segments))
         _check_size(stack, len(segments), "spans")

@@ -15,6 +15,7 @@ import shapely
 
 from icegis import journal
 from icegis.analysis.grid.corridors import Corridors
+from icegis.models.grid.fragility import TowersByLength
 from icegis.spatial import geodesy
 
 _TOTALS = {
@@ -58,6 +59,13 @@ class WholeLines:
     @cached_property
     def _is_one_row(self) -> np.ndarray:
         return np.bincount(self.line) == 1
+
+    def model(self, corridors: Corridors) -> TowersByLength:
+        """The chosen model with the towers that each line would have as one row: its rows share those at the cuts."""
+        per_km = 1000 / corridors.built.span_m
+        spans = np.bincount(self.line, corridors.built.overhead_km * per_km)
+        more = (np.ceil(spans - 1e-6) + 1) / np.where(spans > 0, spans, 1)
+        return TowersByLength(corridors.fragility, per_km * more[self.line])
 
     def layer(self, rows: pd.DataFrame, routes: np.ndarray, **chances: np.ndarray) -> gpd.GeoDataFrame:
         """The lines in degrees, with the totals of their rows' fields and their own `chances`.

@@ -32,7 +32,7 @@ def summary(profile: Profile) -> str:
             for storm, told in zip(storms, is_fringe, strict=True)
         ],
     }
-    listed = _listed_storms(profile)
+    listed = _listed_storms(profile, is_unsure=all(map(any, zip(*doubts.values(), strict=True))))
     for source, number in ((source, sum(flags)) for source, flags in doubts.items() if any(flags)):
         which = f"Of them, {number:,} {'is' if number == 1 else 'are'}"
         listed += (
@@ -47,13 +47,12 @@ def summary(profile: Profile) -> str:
     return listed + _kinds(profile.storms) + few
 
 
-def _listed_storms(profile: Profile) -> str:
+def _listed_storms(profile: Profile, *, is_unsure: bool) -> str:
     storms, name = profile.storms, profile.area.county_words
     if not storms:
         return f"The records consulted list no ice storm in {name}."
     declared = sum(bool(storm.declarations) for storm in storms)
     kind = "ice storm" if all(storm.is_ice_storm for storm in storms) else "ice or winter storm"
-    is_unsure = all(storm.is_only_statewide for storm in storms) and not profile.area.is_statewide
     text = (
         f"The records consulted list {count(len(storms), kind)} {'that may have reached' if is_unsure else 'in'} {name}"
     )
@@ -297,7 +296,7 @@ def _ice_table(document: Document, profile: Profile) -> None:
         "upper end. Most reports are of ice on a flat surface, which is thicker than the radial ice used elsewhere."
         + " Where a storm has two rows, the first is of the zone that is more nearly the area's own."
         * (len(told) < len(reports))
-        + " † This zone extends beyond the area, so the place may lie outside it."
+        + f" † This zone extends beyond {profile.area.county_words}, so the place may lie outside."
         * any(event.counties - storm.counties for storm, _, event in reports),
     )
 

@@ -56,11 +56,15 @@ def gives_structure_loss(profile: Profile) -> bool:
 def structures(document: Document, profile: Profile) -> None:
     """The loss to buildings, and how FEMA's figures bear on ours."""
     area, index = profile.area, profile.risk_index
-    if index is None or not summary(profile):
+    has_index = index is not None and summary(profile)
+    if area.is_utility:
+        document.to_add("An estimate of the loss to the utility's own poles, lines and buildings, from its records.")
+    elif not has_index:
         document.to_add(
             "An estimate of the loss to buildings, which the federal rule asks for and lost service does not give. "
             f"FEMA's National Risk Index has one for each {area.unit}; run the profile again with its county table."
         )
+    if index is None or not has_index:
         return
     text = summary(profile)
     if buildings := _total(profile, "fema_building_loss_usd"):
@@ -75,7 +79,7 @@ def structures(document: Document, profile: Profile) -> None:
     document.paragraph(_why_they_differ(profile, index))
     if by_county:
         _table(document, profile, index)
-    if not gives_structure_loss(profile):
+    if not (gives_structure_loss(profile) or area.is_utility):
         by_rate = (
             f" FEMA's loss for each $1 million, times the value of the buildings in {area.name}, gives a rough one."
         )

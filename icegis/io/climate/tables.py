@@ -72,7 +72,7 @@ class LikelihoodBands(Table):
         "Storms a year of level 3 or worse.",
         scales.HOW_OFTEN,
         heading="Damaging ice storm",
-        note="One that cuts power for a day or more (SPIA level 3 or worse)",
+        note="One that can cut power for a day or more (SPIA level 3 or worse)",
         ends=("t3plus_low", "t3plus_high"),
     )
     t3plus_low = Result(

@@ -16,6 +16,17 @@ from icegis.io.grid.line_voltage import has_voltage
 from icegis.phrases import some_of
 from icegis.schema import Column
 
+_FEEDERS = (
+    "line_name",
+    "feeder_name",
+    "circuit_name",
+    "feeder",
+    "circuit",
+    "feeder_id",
+    "circuit_id",
+    "line_id",
+    "line",
+)
 _LAYER_NAME = "the layer's name"
 _MOST_WORDS = 40  # in a column of categories, or of descriptions that are put together from them
 _ROWS_SAMPLED = 5000
@@ -84,6 +95,11 @@ def owner(frame: pd.DataFrame) -> Texts:
     names = columns.texts(frame, columns.require(frame, LineAttributes.owner), default="Unknown")
     usual = {columns.key(name): name for name in pd.Series(names).value_counts().index[::-1]}
     return read_each(names, lambda name: "Unknown" if columns.key(name) in NOT_STATED else usual[columns.key(name)])
+
+
+def feeder_column(frame: pd.DataFrame) -> str | None:
+    """The column that names the line or feeder of which each row may be a section."""
+    return columns.find(frame, *_FEEDERS)
 
 
 def is_network(frame: pd.DataFrame) -> bool:

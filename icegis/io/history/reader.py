@@ -201,8 +201,8 @@ def _warn_of_gaps(
         journal.warn(
             "unmatched_zones",
             f"{len(lost):,} Storm Events record{'s are' if len(lost) > 1 else ' is'} left out, as it is not known "
-            "whether the forecast zone reaches this area. Storms are missing if it is one of these: "
-            f"{'; '.join(zones)}.",
+            "whether the forecast zone reaches this area. A storm, or some of its ice and damage, is missing if it is "
+            f"one of these: {'; '.join(zones)}.",
             advice=f"Zones change. Give --zones the correlation file of {max(event.begin.year for event in lost)}, "
             "or add to yours a row for each such zone and county."
             if correlation.zones

@@ -247,19 +247,10 @@ Fragility = TowerAndSpan | LoadZones | PoleTable
 
 
 @dataclass(frozen=True)
-class FullSpans:
-    """A model applied to one full span and one tower at each segment, however long the segment is.
-
-    A line's expected failed spans are the chance that such a span fails, times the line's length in spans. Unlike a
-    sum over the spans as they are set out, that does not depend on where the line is cut.
-
-    Attributes:
-        model: How spans fail.
-        span_km: The length of a full span of each corridor.
-    """
+class Recounted:
+    """A model applied to other spans or towers than those that were set out."""
 
     model: Fragility
-    span_km: np.ndarray
 
     @property
     def combine(self) -> np.ufunc:
@@ -269,11 +260,40 @@ class FullSpans:
     def feels_wind(self) -> bool:
         return self.model.feels_wind
 
+    def hazard(self, segments: Segments, ice_mm: np.ndarray, gust_ms: np.ndarray | None, hours: float) -> np.ndarray:
+        """The hazard of each load, shaped (segments, loads) like `ice_mm`."""
+        return self.model.hazard(self.recount(segments), ice_mm, gust_ms, hours)
+
+    def recount(self, segments: Segments) -> Segments:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class TowersByLength(Recounted):
+    """So many towers for each kilometre of each corridor, wherever it begins and ends."""
+
+    per_km: np.ndarray
+
+    def recount(self, segments: Segments) -> Segments:
+        return replace(segments, towers=segments.length_km * self.per_km[segments.corridor])
+
+
+@dataclass(frozen=True)
+class FullSpans(Recounted):
+    """One full span and one tower at each segment, however long the segment is.
+
+    A line's expected failed spans are the chance that such a span fails, times the line's length in spans. Unlike a
+    sum over the spans as they are set out, that does not depend on where the line is cut.
+
+    Attributes:
+        span_km: The length of a full span of each corridor.
+    """
+
+    span_km: np.ndarray
+
     def count(self, segments: Segments) -> np.ndarray:
         """Each segment's length in full spans."""
         return segments.length_km / self.span_km[segments.corridor]
 
-    def hazard(self, segments: Segments, ice_mm: np.ndarray, gust_ms: np.ndarray | None, hours: float) -> np.ndarray:
-        """The hazard of a full span under each load, shaped (segments, loads) like `ice_mm`."""
-        full = replace(segments, length_km=self.span_km[segments.corridor], towers=np.ones(len(segments)))
-        return self.model.hazard(full, ice_mm, gust_ms, hours)
+    def recount(self, segments: Segments) -> Segments:
+        return replace(segments, length_km=self.span_km[segments.corridor], towers=np.ones(len(segments)))
