@@ -41,6 +41,7 @@ CLIMATE_UNITS = {
     "record_excess_z": "1",
     "record_storms": "1",
     "damaging_excess_z": "1",
+    "damaging_ratio": "1",
 }
 WIND_UNITS = {"wind_50m_oct_mar_ms": "m s-1"}
 

@@ -57,7 +57,7 @@ def fit(stations: pd.DataFrame, spells: pd.DataFrame, counties: pd.DataFrame, fi
         "wind_slope": slope,
         "record_excess_z": excess_z,
         "record_storms": record_storms,
-        "damaging_excess_z": _against_damaging_storms(rate * damaging, gauged, storms),
+        **_against_damaging_storms(rate * damaging, gauged, storms),
     }
     return {name: np.broadcast_to(values, GRID.shape) for name, values in bands.items()}
 
@@ -92,12 +92,14 @@ def _against_records(
     return excess / np.sqrt(variance), information**2 / variance
 
 
-def _against_damaging_storms(rate: Floats, gauged: pd.DataFrame, storms: pd.DataFrame) -> Floats:
-    """The signed root deviance of nearby stations' storms of level 3 or worse, which are too few for a score test."""
+def _against_damaging_storms(rate: Floats, gauged: pd.DataFrame, storms: pd.DataFrame) -> dict[str, Floats]:
+    """Nearby stations' storms of level 3 or worse over the fit's, and the signed root deviance of so few."""
     is_damaging = spia.level(storms["ice_mm"], storms["wind_ms"].fillna(0)) >= 3
     counts = storms["icao"][is_damaging].value_counts().reindex(gauged.index, fill_value=0)
     seen, expected = nearby_sums(gauged, STATION_KM, counts, at(rate, gauged) * gauged["years"].to_numpy())
-    return np.sign(seen - expected) * np.sqrt(2 * special.kl_div(seen, expected).clip(0)).round(2)
+    z = np.sign(seen - expected) * np.sqrt(2 * special.kl_div(seen, expected).clip(0)).round(2)
+    ratio = np.divide(seen, expected, out=np.ones_like(seen), where=np.abs(z) >= 1)  # 1 where there is little to go by
+    return {"damaging_excess_z": z, "damaging_ratio": ratio.round(2)}
 
 
 def _storm_wind(stations: pd.DataFrame, storms: pd.DataFrame, fields: Fields) -> tuple[StormWind, float, float]:

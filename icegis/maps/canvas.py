@@ -127,6 +127,8 @@ class Canvas:
                 self.shapes(geometries, stroke="white", linewidth=width + 2.2)
             if symbol.outlined and not (symbol.unknown or symbol.see_through):
                 self.shapes(geometries, stroke=palettes.INK, linewidth=width + 0.7)
+            elif symbol.unknown and symbol.colour == palettes.INK:  # else it is lost on the darkest class
+                self.shapes(geometries, stroke="white", linewidth=width)
             dashes = (0, (3, 3)) if symbol.unknown else "solid"
             self.shapes(geometries, stroke=symbol.colour, linewidth=width, linestyle=dashes)
         elif symbol.unknown:

@@ -226,6 +226,11 @@ class Subject:
         )
         if legend is None or values is None or np.isnan(values).all():
             return [wording.capital(counted)]
+        if self.result.tool == "fragility" and "spans" in self.frame:
+            can_ice = numeric(self.frame["spans"].iloc[rows]) != 0
+            if 0 < can_ice.sum() < len(rows) and not np.isnan(values[can_ice]).all():
+                counted += f" The figures leave out {(~can_ice).sum():,} that take no ice."
+                rows, values = rows[can_ice], values[can_ice]
         known = values[~np.isnan(values)]
         unknown = f" For {len(values) - len(known):,} it is not known." * (len(known) < len(values))
         declared = self.result.result(self._name, legend.field)

@@ -32,6 +32,7 @@ class BuiltInSurfaces(Table):
         "Records against the fit", "Standard errors by which the region's records exceed the storm rate.", _SHADES
     )
     damaging_excess_z = Result("Damaging storms against the fit", "The same for nearby stations' level 3+.", _SHADES)
+    damaging_ratio = Result("Damaging storms over the fit's", "Their ratio; 1 within a standard error.", _SHADES)
     record_storms = Result("Worth of those records", "The storms that they amount to.", _SHADES)
     wind_50m_oct_mar_ms = Result("Mean winter wind at 50 m", "From October to March.", scales.WIND)
 

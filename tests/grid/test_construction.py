@@ -56,7 +56,7 @@ def test_distribution_lines_are_wood_poles_of_grade_n_at_their_own_span(cells, o
 
 
 def test_the_other_grades_in_the_headline_are_those_that_the_option_gives():
-    lines = make_layer(*ROUTES, kv=[12.47] * 3, grade=["C", None, None])
+    lines = make_layer(*ROUTES, kv=[12.47] * 3, grade=["Grade C", None, None])
     for run, field in ((in_storm, "spans_failed"), (icegis.fragility, "failed_spans_per_year")):
         told = findings(run(lines))
         for grade in "CB":
@@ -184,6 +184,13 @@ def test_the_worst_line_and_its_damage_do_not_depend_on_cutting():
         ]
         assert figures[0] == figures[1] == figures[2]
         assert "Line F1 takes the most damage" in findings(run(cut))
+
+
+def test_the_worst_lines_length_is_its_whole_one_though_the_storm_covers_a_part():
+    route = shapely.LineString([(-97.4, 36.9), (-97.4, 37.1)])  # the field ends at 37°
+    pieces = [substring(route, step / 4, (step + 1) / 4, normalized=True) for step in range(4)]
+    told = findings(in_storm(make_layer(*pieces, name=["A"] * 4, kv=[12.47] * 4)))
+    assert f"in its {geodesic_km(route) / 1.609344:.1f} mi overhead. Of that, 6." in told
 
 
 def test_a_span_with_no_unit_is_not_passed_over():

@@ -122,11 +122,11 @@ def test_a_county_that_a_polygon_barely_enters_does_not_hide_the_ice_of_its_own(
 
 def test_a_storm_of_a_wider_zone_is_not_said_to_have_struck_for_certain(page):
     history = [bulk(event(1, 1, "PAYNE/NOBLE", "2007-12-09", "2007-12-10"))]
-    assert "where the ice may have fallen" in page(area="Payne County, OK", history=history)
-    assert "may have fallen" not in page(area="Payne and Noble Counties, OK", history=history)
+    assert "takes in other counties too" in page(area="Payne County, OK", history=history)
+    assert "takes in other counties too" not in page(area="Payne and Noble Counties, OK", history=history)
     for town, is_doubted in (("Cushing", False), ("Perry", True)):
         told = [history[0].assign(EVENT_NARRATIVE=f"Lines were down in {town}.")]
-        assert ("may have fallen" in page(area="Payne County, OK", history=told)) == is_doubted
+        assert ("takes in other counties too" in page(area="Payne County, OK", history=told)) == is_doubted
 
 
 def test_a_storms_damage_takes_in_its_zones_with_less_ice_but_no_other_episode():
@@ -178,3 +178,28 @@ def test_a_storm_of_a_county_that_is_barely_entered_is_called_so(page):
 
 def test_a_county_under_another_name_is_still_named_as_the_source_of_its_figures(page):
     assert "are taken to be those of Osage County" in page(area="Osage County, OK", name="Osage Nation")
+
+
+def test_a_county_that_is_barely_entered_adds_no_damage():
+    events = bulk(
+        event(1, 1, "PAYNE", "2007-12-09", "2007-12-10", 1_000),
+        event(2, 1, "NOBLE", "2007-12-09", "2007-12-10", 90_000),
+    )
+    for north, damage in ((36.175, 1_000), (36.4, 91_000)):
+        history = icegis.profile(area=shapely.box(-97.33, 36.0, -97.0, north), history=[events]).layers["history"]
+        assert history["damage_usd"].tolist() == [damage]
+
+
+@pytest.mark.parametrize(
+    ("words", "storms"),
+    [("at Stillwater Airport", 1), ("near Cushing.", 1), ("at Stillwater Creek", 0), ("in Perry", 0)],
+)
+def test_a_town_in_its_narrative_places_the_record_of_an_unknown_zone(words, storms):
+    events = bulk(event(1, 1, "CROSS TIMBERS", "2007-12-09", "2007-12-10", own=f"Ice fell {words}"))
+    assert len(icegis.profile(area="Payne County, OK", history=[events]).layers["history"]) == storms
+
+
+def test_the_probability_has_the_airports_own_figure_where_it_plainly_differs(page):
+    years = int(re.search(r"which would be about once in (\d+) years", page(area="Duluth, MN"))[1])
+    assert 37 / 3 <= years <= 30  # Duluth's airport has had 3 in 37 winters, and its neighbours fewer
+    assert "nearby airports give" not in page(area="Duluth, MN", storm_rate=1.0, climate="observed")

@@ -148,11 +148,14 @@ def _report(fields: pd.DataFrame, corridors: Corridors, passage: Passage) -> Non
     if failed < TIMELINE_FROM:
         return
     state_other_grades({grade: as_poles(model) for grade, model in corridors.other_grades.items()}, "failed spans")
-    by_line = known.groupby(corridors.line_names[known.index]).agg(
-        {"spans_failed": "sum", "length_km": "sum", "ice_max_mm": "max"}
+    overhead = fields[fields["spans"] > 0]
+    by_line = overhead.groupby(corridors.line_names[overhead.index]).agg(
+        {"spans_failed": "sum", "length_km": "sum", "unknown_km": "sum", "ice_max_mm": "max"}
     )
     worst = by_line.loc[by_line["spans_failed"].idxmax()]
+    unknown = f" Of that, {LENGTH.text(worst['unknown_km'])} is not covered." * bool(worst["unknown_km"])
     journal.finding(
-        f"{line_called(worst.name)} takes the most damage: {number(worst['spans_failed'])} spans are expected to fail "
-        f"in its {LENGTH.text(worst['length_km'])} overhead, under up to {ICE.text(worst['ice_max_mm'])} of radial ice."
+        f"{line_called(worst.name)} takes the most damage: {number(worst['spans_failed'])} spans are expected to fail, "
+        f"under up to {ICE.text(worst['ice_max_mm'])} of radial ice, in its {LENGTH.text(worst['length_km'])} "
+        f"overhead.{unknown}"
     )

@@ -175,10 +175,8 @@ def _short(document: Document, profile: Profile, caveats: list[Caveat]) -> None:
 def _sources(document: Document, profile: Profile, record: Mapping[str, Any], caveats: list[Caveat]) -> None:
     document.heading("Sources and limits")
     rest = [it for it in caveats if not _is_up_front(it, profile)]
-    theirs = [it for it in rest if it.inherited and it.kind == "warning"]  # such as of every station in a climatology
-    carried = (
-        f"The files supplied carry {count(len(theirs), 'warning')} of their own, listed in the data file's record."
-    )
+    theirs = [it for it in rest if it.inherited and (it.kind == "warning" or it.severity == "detail")]
+    carried = f"The files supplied carry {count(len(theirs), 'note')} of their own, listed in the data file's record."
     document.bullets([*(it.text for it in rest if it not in theirs), *[carried] * bool(theirs)])
     sources = [("Ice climate", _climate_source(profile))]
     sources.append(

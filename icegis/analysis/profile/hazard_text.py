@@ -49,7 +49,7 @@ def location(document: Document, profile: Profile) -> None:
         how_often = wording.how_often_between(*profile.outlook.extremes)
         text += f" From place to place in it, a damaging storm comes {how_often}."
     if area.is_whole_counties and area.county_words != area.name:
-        text += f" Its boundary, residents and records are taken to be those of {area.county_words}."
+        text += f" Its boundary and records are taken to be those of {area.county_words}."
     elif not area.is_whole_counties:
         is_few = len(area.counties) <= _MOST_NAMED
         holders = counties_in_words(area.counties) if is_few else f"{len(area.counties)} {area.units}"

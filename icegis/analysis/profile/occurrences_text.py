@@ -27,7 +27,7 @@ def summary(profile: Profile) -> str:
             storm.is_only_statewide and not profile.area.is_statewide for storm in storms
         ],
         f"{profile.area.units} that the area barely enters": is_fringe,
-        "a forecast zone that takes in other counties too, where the ice may have fallen": [
+        "a forecast zone that takes in other counties too": [
             not told and storm.is_only_in_wider_zones(profile.area.places_in_counties)
             for storm, told in zip(storms, is_fringe, strict=True)
         ],
@@ -130,6 +130,12 @@ def _what_is_counted(profile: Profile, history: History) -> str:
             else f"{area.name}. Any casualties and damage are those of the whole {area.unit} or zone."
         )
     )
+    core = area.core_counties
+    if fringe := [county.name for county in area.counties if core and county.fips not in core]:
+        text += (
+            f" The area barely enters {listing(fringe)}, where NOAA's records count only for a storm that has no "
+            "others."
+        )
     if not history.event_years:
         return f"{text} FEMA files some ice storms under other types, such as severe storm or snowstorm."
     if set(history.event_kinds) == {ICE_STORM}:
@@ -296,7 +302,7 @@ def _ice_table(document: Document, profile: Profile) -> None:
         "upper end. Most reports are of ice on a flat surface, which is thicker than the radial ice used elsewhere."
         + " Where a storm has two rows, the first is of the zone that is more nearly the area's own."
         * (len(told) < len(reports))
-        + f" † This zone extends beyond {profile.area.county_words}, so the place may lie outside."
+        + f" † This zone extends beyond {profile.area.county_words}."
         * any(event.counties - storm.counties for storm, _, event in reports),
     )
 

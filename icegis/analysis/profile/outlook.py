@@ -14,6 +14,7 @@ from icegis.analysis.climate.local import LocalClimate
 from icegis.analysis.climate.sites import climate_at
 from icegis.analysis.profile.planning_area import PlanningArea
 from icegis.io import catalog, consumer_prices
+from icegis.io.climate import likely_error
 from icegis.io.climate.options import HazardOptions
 from icegis.io.places import names
 from icegis.models import outages
@@ -43,7 +44,8 @@ class Outlook:
         share_below: The share of the nation's counties where damaging storms are rarer, or NaN.
         extremes: The least and the greatest rate of damaging storms at any point in the area.
         runs_low: Whether the records show that the climate probably has too few storms anywhere in it.
-        rate_of_residents: That rate where the average resident lives.
+        airports_ratio: Nearby airports' damaging storms over the climate's, where they plainly differ. Else NaN.
+        rate_of_residents: The rate of damaging storms where the average resident lives.
         residents: Those for whom the climate is known, or `SAMPLE_RESIDENTS` if the population is not.
         loss_usd: Their expected loss a year, and the low and high ends of its range.
         person_day_usd: The value of a person's day without power, in dollars of `dollar_year`.
@@ -55,6 +57,7 @@ class Outlook:
     share_below: float
     extremes: tuple[float, float]
     runs_low: bool
+    airports_ratio: float
     rate_of_residents: float
     residents: float
     loss_usd: tuple[float, float, float]
@@ -124,6 +127,7 @@ def estimate(area: PlanningArea, hazard: HazardOptions, person_day_usd: float | 
         share_below,
         extremes=(points["t3plus"].min(), points["t3plus"].max()),
         runs_low="too few storms" in set(climate.likely_error),
+        airports_ratio=likely_error.airports_ratio(lon[even], lat[even]) if any(climate.likely_error) else math.nan,
         rate_of_residents=resident["t3plus"],
         residents=residents,
         loss_usd=tuple(resident[losses.columns] * residents),

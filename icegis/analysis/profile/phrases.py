@@ -63,7 +63,15 @@ def likelihood(profile: Profile) -> str:
     text += f", a chance of {chance_within(mean['t3plus'])} each year."
     if math.isnan(mean["t3plus_low"]):
         return text
-    return f"{text} The 90% range is {how_often_between(mean['t3plus_low'], mean['t3plus_high'])}."
+    text += f" The 90% range is {how_often_between(mean['t3plus_low'], mean['t3plus_high'])}."
+    if (ratio := profile.outlook.airports_ratio) > 1:
+        text += (
+            f" The weather records of nearby airports give {wording.rounded(ratio, 1)} times as many, which would be "
+            f"{once_in(ratio * mean['t3plus'])}, though that rests on only a few storms."
+        )
+    elif ratio < 1:
+        text += " The weather records of nearby airports give plainly fewer."
+    return text
 
 
 def exposed(profile: Profile) -> str:

@@ -33,7 +33,7 @@ _UTILITY = re.compile(
     r"(?i)\b(electric|energy|co-?op(erative)?|utilit(y|ies)|public power|power (&|and|co\w*|district)|r?emc|rec|pud)\b"
 )
 _GROUND_WORDS = {"the", "service", "territory", "area", "inc", "association", "company", "rural"}
-#: A county holds much of an area if it has this share of what the chief one has.
+#: An area barely enters a county if it has less there than this share both of the county and of its chief piece.
 _MUCH_OF_IT = 0.1
 #: A population given is queried if it exceeds the 2019 estimate for all the counties that hold it by this factor.
 _MOST_GROWTH = 1.5
@@ -149,11 +149,12 @@ class PlanningArea:
 
     @cached_property
     def core_counties(self) -> frozenset[str]:
-        """Of a drawn area that is not whole counties, the FIPS codes of those that hold much of it."""
+        """Of a drawn area that is not whole counties, the FIPS codes of those that it does not barely enter."""
         if self.kind != "polygons" or self.is_whole_counties:
             return frozenset()
         km2 = self.pieces[self.pieces["part"] < len(self.outer)].groupby("fips")["km2"].sum()
-        return frozenset(km2.index[km2 >= _MUCH_OF_IT * km2.max()])
+        county_km2 = geodesy.area_km2(self.table.set_index("fips").geometry[km2.index].to_numpy())
+        return frozenset(km2.index[km2 >= _MUCH_OF_IT * np.minimum(km2.max(), county_km2)])
 
     @cached_property
     def towns(self) -> tuple[str, ...]:
@@ -178,7 +179,9 @@ class PlanningArea:
     def title(self) -> str:
         """For the head of the document: `Payne County, Oklahoma`."""
         if own := self._own_name:
-            return capital(own.removeprefix("the ")) + f", {self.state_names}" * ("," not in own)
+            return capital(own.removeprefix("the ")) + f", {self.state_names}" * (
+                "," not in own and not own.endswith(self.state_names)
+            )
         if self.is_statewide:
             return self.state_names
         if self.kind == "towns" and len(self.outer) <= _MOST_NAMED and all(part.name for part in self.outer):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +25,6 @@ from icegis.io.risk_index import RATINGS, RiskIndex, read_risk_index
 from icegis.models.hazard_classes import FLAT_TO_RADIAL
 from icegis.spatial.geodesy import LONLAT
 from icegis.units import MM_PER_INCH
-from icegis.wording import count
 
 #: Where damaging storms are rarer than this in every county, and none is on record, the profile is a short one.
 RARE_YEARS = 200
@@ -52,7 +51,7 @@ class Profile:
     def storms(self) -> list[PastStorm]:
         """The area's past storms, earliest first."""
         storms = self.history.storms(self.area.table["fips"]) if self.history else []
-        return [replace(storm, towns=self.area.towns, core=self.area.core_counties) for storm in storms]
+        return [storm.as_of(self.area.towns, self.area.core_counties) for storm in storms]
 
     @cached_property
     def storms_by_county(self) -> list[list[PastStorm]]:
@@ -177,7 +176,7 @@ def _warn_of_heavier_record(profile: Profile) -> None:
         return
     journal.warn(
         "heavier_record",
-        f"However many storms come, their ice may be heavier here than the model has it. In {count(years, 'year')} "
-        f"of NOAA's records for the forecast zones of {area.county_words}, {', and '.join(found)}, though a report is "
+        f"However many storms come, their ice may be heavier here than the model has it. In the NOAA records "
+        f"consulted for the forecast zones of {area.county_words}, {', and '.join(found)}, though a report is "
         "of a zone's worst spot.",
     )

@@ -46,6 +46,15 @@ def verdicts(lon: ArrayLike, lat: ArrayLike) -> Indices:
     return np.select([damaging_z < -DAMAGING_Z, damaging_z > DAMAGING_Z], [0, 1], by_all)
 
 
+def airports_ratio(lon: ArrayLike, lat: ArrayLike) -> float:
+    """Nearby airports' damaging storms over the climate's, if they plainly differ at most of some points. Else NaN."""
+    z, ratio = surfaces.built_in().at(lon, lat, "damaging_excess_z", "damaging_ratio").values()
+    for is_plain in (z > DAMAGING_Z, z < -DAMAGING_Z):
+        if is_plain.mean() > 0.5:
+            return float(np.median(ratio[is_plain]))
+    return np.nan
+
+
 def likely_error(lon: ArrayLike, lat: ArrayLike, whole: str = "the area") -> Caveat | None:
     """The caveat of one place, or of an area from points spread evenly over it. None if the climate covers none."""
     return caveat(np.bincount(verdicts(lon, lat) - NOWHERE, minlength=len(VERDICTS) + 1)[1:], whole)

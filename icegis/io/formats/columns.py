@@ -370,6 +370,7 @@ def choices(
     allowed = allowed or getattr(names[0], "choices", ())
     spellings = dict(allowed) if isinstance(allowed, Mapping) else {word: word for word in allowed}
     known = {key(word): value for word, value in spellings.items()}
+    known = {key(_name(names[0])) + word: value for word, value in known.items()} | known  # `Grade C` is C
     codes, distinct = pd.factorize(texts(frame, column, default=None))
     for code, word in enumerate(distinct):
         is_hedged = re.search(r"[?!<>~≠+]", word) and word not in spellings  # `yes?` is not yes

@@ -88,7 +88,8 @@ def line_routes(lines: gpd.GeoDataFrame) -> np.ndarray:
         row = int(np.argmax(dimension == 2))
         raise InputError(
             f"{columns.place(lines, row)} is not a line. Give a layer of power lines, or a table of spans with the "
-            "columns from_lon, from_lat, to_lon and to_lat. In QGIS, Points to Path joins poles into lines."
+            "columns from_lon, from_lat, to_lon and to_lat. In QGIS, Points to Path joins poles into lines; give "
+            "those their voltage_kv and their span_ft."
         )
     return routes
 

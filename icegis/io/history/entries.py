@@ -90,6 +90,13 @@ class PastStorm:
     towns: Sequence[str] = ()
     core: frozenset[str] = frozenset()
 
+    def as_of(self, towns: Sequence[str], core: frozenset[str]) -> PastStorm:
+        """The storm in a part of its counties. Records from outside `core` go, unless there are no others."""
+        own = [each for each in self.events if each.counties & core]
+        return replace(
+            self, events=own if any(not each.is_lesser for each in own) else self.events, towns=towns, core=core
+        )
+
     @property
     def begin(self) -> datetime.date:
         """Its first day. NOAA's dates are the weather's, and so come before FEMA's incident period."""

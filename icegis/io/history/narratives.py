@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from icegis.io.places import names
+from icegis.io.places import names, points
 
 ICING = re.compile(r"\b(?:ice|icing|glaze|freezing rain)\b", re.IGNORECASE)
 
@@ -71,6 +71,9 @@ _IN_DOUBT = re.compile(
     r"jam|equivalent|(?:river|lake|pond) ice)"  # not glaze
 )
 _COUNTY = re.compile(r"([A-Z][\w']+) (?:[Cc]ount(?:y|ies)|[Pp]arish(?:es)?)\b(?<!The [Cc]ounty)")
+_AT_A_TOWN = re.compile(
+    r"\b(?:at|in|near) (?:the )?((?:[A-Z][a-z]+ )*?[A-Z][a-z]+)(?: Airport)?\b(?! [A-Z]| count| parish)"
+)
 _MAYBE_STATE = re.compile(
     r"(?:, |\b(?:in|across|over|of) (?:[a-z]+ )?)((?:New |North |South |West )?[A-Z]\w+)\b(?! [A-Z][a-z])"
 )
@@ -111,8 +114,11 @@ def thickest_ice(narrative: str, place: str) -> IceReport | None:
 
 
 def counties_named(narrative: str, state: str) -> frozenset[str]:
-    """FIPS codes of the state's counties that a narrative calls so."""
-    return frozenset(each.fips for name in _COUNTY.findall(narrative) for each in names.find_counties(name, state)[:1])
+    """FIPS codes of the state's counties that a narrative calls so, or in whose towns it places a report."""
+    counties = [each for name in _COUNTY.findall(narrative) for each in names.find_counties(name, state)[:1]]
+    towns = (points.find_towns(name, state) for name in _AT_A_TOWN.findall(narrative))
+    counties += [found[0].county for found in towns if len(found) == 1 and found[0].county]
+    return frozenset(each.fips for each in counties)
 
 
 def _places(sentence: str) -> list[str]:
