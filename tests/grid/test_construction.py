@@ -112,8 +112,8 @@ def test_the_whole_lines_of_shuffled_pieces_have_the_chances_of_the_uncut_ones(k
     lines = run(cut.iloc[rng.permutation(len(cut))]).layers["whole_lines"].set_index("corridor")
     whole = run(make_layer(*ROUTES[:2], kv=[kv] * 2))
     assert lines.loc[["A", "B"], field].tolist() == pytest.approx(whole[field].tolist(), rel=0.02)
-    assert lines.loc[["A", "B", "B (takes no ice)"], "length_km"].tolist() == pytest.approx([KM] * 3)
-    assert lines.loc["B (takes no ice)", field] == 0
+    assert lines.loc[["A", "B", "B, buried or unused part"], "length_km"].tolist() == pytest.approx([KM] * 3)
+    assert lines.loc["B, buried or unused part", field] == 0
     assert shapely.get_num_geometries(lines.geometry["A"]) == 1
 
 
@@ -216,3 +216,10 @@ def test_a_row_for_each_phase_is_pointed_out():
 def test_poles_need_no_duration():
     lines = make_layer(*ROUTES, kv=[12.47] * 3)
     assert icegis.fragility(lines, HALF_INCH)["spans_failed"][0] == pytest.approx(18 * MILES * POLE_FAILS["N"])
+
+
+@pytest.mark.parametrize("heading", ["ICE_LOAD_IN", "ICE_LOAD"])
+def test_a_design_ice_under_another_heading_leads_to_the_option_that_reads_it(heading):
+    lines = make_layer(*ROUTES).assign(**{heading: 1.0})
+    pair = re.search(r"--columns (\w+=\w+)", said(icegis.fragility(lines))["unrecognised_column"]["advice"])[1]
+    assert icegis.fragility(lines, columns=[pair])["design_ice_mm"].tolist() == pytest.approx([25.4] * 3)

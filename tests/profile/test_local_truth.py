@@ -203,3 +203,13 @@ def test_the_probability_has_the_airports_own_figure_where_it_plainly_differs(pa
     years = int(re.search(r"which would be about once in (\d+) years", page(area="Duluth, MN"))[1])
     assert 37 / 3 <= years <= 30  # Duluth's airport has had 3 in 37 winters, and its neighbours fewer
     assert "nearby airports give" not in page(area="Duluth, MN", storm_rate=1.0, climate="observed")
+
+
+def test_no_figure_is_dropped_for_being_neither_the_nearest_nor_the_thickest(page):
+    told = {"STILLWATER METRO": "0.30", "EASTERN PAYNE": "0.50", "PAYNE/NOBLE": "0.75"}
+    events = [
+        event(number, 1, zone, "2007-12-09", "2007-12-10", own=f"{inches} inches of ice fell.")
+        for number, (zone, inches) in enumerate(told.items(), start=1)
+    ]
+    text = page(area="Stillwater, OK", history=[bulk(*events)])
+    assert re.findall(r"(0\.\d\d) in “", text) == list(told.values())

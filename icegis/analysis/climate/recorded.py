@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from icegis import journal
@@ -16,7 +15,7 @@ from icegis.io.climate.storm_rates import DAMAGING_ICE_MM
 from icegis.models.storm_statistics import STORM_ICE_MM, StormWind, Thickness, level_chances, level_doubt
 from icegis.phrases import some_of
 from icegis.spatial.geodesy import Floats, Geometries, Indices
-from icegis.spatial.lookup import pick
+from icegis.spatial.lookup import NOWHERE, pick
 
 CARRIED_DOUBT = 0.6
 """Standard deviation of the logarithm of a storm's chance of level 3, where its ice or wind is carried over."""
@@ -33,7 +32,7 @@ class RecordedClimate(Climate):
         super().__init__(options, where, need_wind=need_wind)
         self._file = read_climatology(source, self.bounds, options.station_reach_km)
         self._least_mm = 0.0
-        self._stations: set[str] = set()
+        self._rows_used: set[int] = set()
         self.lookups["ice"] = self._file.lookup
 
     def _evaluate(self, places: Places) -> LocalClimate:
@@ -63,7 +62,14 @@ class RecordedClimate(Climate):
 
     def _note_use(self, places: Places, local: LocalClimate, counts: Indices) -> None:
         super()._note_use(places, local, counts)
-        self._stations.update(pd.Series(local.region[counts > 0]).dropna().astype(str).unique())
+        if self._file.by_station:
+            self._rows_used.update(np.unique(places.rows["ice"][counts > 0]).tolist())
+
+    def _station(self, row: int) -> str:
+        """A station's name, with what its climate rests on."""
+        name = self._file.regions[min(row, len(self._file.regions) - 1)]
+        winters, rate = (self._file.fields[field][row] for field in ("record_years", "storms_per_year"))
+        return f"{name} ({winters * rate:.0f} storms in {winters:.0f} winters)" if winters * rate >= 0 else str(name)
 
     def _ice_gap(self) -> Gap:
         if self._file.by_station:
@@ -76,12 +82,14 @@ class RecordedClimate(Climate):
         journal.assume("climate", f"The ice climate comes from {label}. Levels are read with its storms' wind at 10 m.")
         if self._file.by_station:
             reach_km = self.options.station_reach_km
-            stations = some_of(sorted(self._stations))
+            stations = some_of(sorted(map(self._station, self._rows_used - {NOWHERE})))
             is_far = reach_km > HazardOptions.station_reach_km
             journal.assume(
                 "station_reach",
-                f"Each place takes the climate of its nearest station within {reach_km:g} km: {stations}."
-                + " One that far away may have a very different climate." * is_far,
+                f"Each place takes the climate of its nearest station within {reach_km:g} km: {stations}. The "
+                "terrain between the two is left out."
+                + " One that far away may have a very different climate."
+                * is_far,
                 severity="major" if is_far else "detail",
             )
         if self._rate:

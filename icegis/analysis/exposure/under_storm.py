@@ -26,6 +26,7 @@ from icegis.schema import Excerpt
 from icegis.spatial import geodesy
 from icegis.spatial.geodesy import LONLAT, Floats
 
+_MUCH_UNKNOWN = 0.25
 _PARTS = ("exposed", "unknown", "certainly_exposed", "possibly_exposed")
 _PEAKS = ["ice_max_mm", "ice_high_mm", "spia_max", "certainty"]
 _COUNTS_OUTSIDE, _ONLY_CLASS = "its figures take in ground outside the area", "only its class of ice is sure"
@@ -186,6 +187,7 @@ class UnderStorm:
             )
         rest = f" For another {size(dimension, parts['unknown'])} it is not known." if parts["unknown"] else ""
         what = " of line" * (dimension == 1) + " in this area" * self.is_in_area
+        what += " where the ice is known" * bool(parts["unknown"] > _MUCH_UNKNOWN * known)
         return f"Of {size(dimension, known)}{what}, {verdict}{rest}"
 
     def _peak(self) -> str:

@@ -21,7 +21,9 @@ from icegis.wording import LENGTH, SPAN
 
 _FEW_SPANS = 2
 _MANY_ROWS = 10
+_MUCH = 0.1
 _LONGEST_DISTRIBUTION_SPAN_M = 120
+_IN_US_UNITS = {"span_m": ("span_ft", "metres"), "design_ice_mm": ("design_ice_in", "millimetres")}
 _TOWER_COLUMNS = (CorridorLines.tower_design_mm, CorridorLines.line_design_mm)
 
 
@@ -101,7 +103,7 @@ class Construction:
                 f"{LENGTH.text(distribution_km)} of the overhead line is at a distribution voltage, but fails by a "
                 "model of transmission towers.",
                 advice="Give the lines on wood poles a run of their own, with --fragility-model fema-poles.",
-                severity="major" if distribution_km > other_km else "caution",
+                severity="major" if distribution_km > _MUCH * other_km else "caution",
             )
         return "tower-span"
 
@@ -163,12 +165,14 @@ def _name_unread(lines: pd.DataFrame) -> None:
     """Point out a column such as `POLE_GRADE` or `SPAN`, where the default would otherwise pass for it."""
     for field, pattern in (
         (CorridorLines.grade, r".*\bgrade\b.*"),
+        (CorridorLines.design_ice_mm, r".*\bice (load|rating|design)\b.*|.+ design ice\b.*"),
         (CorridorLines.span_m, r".*span.* (ft|m)|(ruling|avg|average|mean|max|typical)? ?span( len(gth)?)?"),
     ):
         for name in lines.columns if columns.find(lines, field) is None else ():
             if re.fullmatch(pattern, headings.words(name)):
                 advice = f"To use it, add {matching.option(**{field.name: name})}."
-                if field is CorridorLines.span_m and headings.unit(name) is None:
-                    advice = f"To use it, add {matching.option(span_ft=name)}, or span_m if it is in metres."
+                if field.name in _IN_US_UNITS and headings.unit(name) is None:
+                    usual, metric = _IN_US_UNITS[field.name]
+                    advice = f"To use it, add {matching.option(**{usual: name})}, or {field.name} if it is in {metric}."
                 text = f"{columns.label(lines)}: the column {name!r} is not read."
                 journal.warn("unrecognised_column", text, advice=advice, severity="major")

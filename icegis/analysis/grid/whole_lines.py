@@ -51,7 +51,9 @@ class WholeLines:
                 )
             return None
         journal.note("Rows that share a name are joined in the layer whole_lines, which maps and reports show.")
-        return cls(*pd.factorize(corridors.line_names + np.where(can_ice, "", " (takes no ice)").astype(object)))
+        return cls(
+            *pd.factorize(corridors.line_names + np.where(can_ice, "", ", buried or unused part").astype(object))
+        )
 
     def __len__(self) -> int:
         return len(self.names)

@@ -51,9 +51,10 @@ _UP_FRONT = (
     "events_elsewhere",
     "grazed_states",
     "storm_rate",
+    "station_reach",
 )
-#: And those that a climate made from the user's weather records brings with it.
-_OF_OWN_CLIMATE = ("winters_ungauged", "freezing_hours_only")
+#: Of what a climate made from the user's weather records brings with it, these are its method.
+_OF_OWN_CLIMATE = ("accretion", "freezing_hours_only")
 #: A short statement gives no losses, and so none of these.
 _ON_LOSSES = (
     "person_day",
@@ -94,14 +95,15 @@ def build_profile(profile: Profile, record: Mapping[str, Any]) -> Document:
 def _is_up_front(caveat: Caveat, profile: Profile) -> bool:
     if caveat.code == "mixed_storms_left_out":  # which qualifies a finding of no storm
         return not any(storm.events for storm in profile.storms)
-    is_of_own_climate = caveat.code in _OF_OWN_CLIMATE
-    return caveat.severity == "major" or is_of_own_climate or (caveat.code in _UP_FRONT and not caveat.inherited)
+    return (
+        caveat.severity == "major"
+        or caveat.code in _OF_OWN_CLIMATE
+        or (caveat.code in _UP_FRONT and not caveat.inherited)
+    )
 
 
 def _cautions(document: Document, profile: Profile, caveats: list[Caveat]) -> None:
-    of_file = "Of the whole climate file, with any stations that are not used here: "
-    texts = (of_file * (it.code in _OF_OWN_CLIMATE) + it.text for it in caveats if _is_up_front(it, profile))
-    document.bullets(texts, box="Before you use these figures")
+    document.bullets((it.text for it in caveats if _is_up_front(it, profile)), box="Before you use these figures")
 
 
 def _full(document: Document, profile: Profile, caveats: list[Caveat]) -> None:

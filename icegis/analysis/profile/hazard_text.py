@@ -54,8 +54,7 @@ def location(document: Document, profile: Profile) -> None:
         is_few = len(area.counties) <= _MOST_NAMED
         holders = counties_in_words(area.counties) if is_few else f"{len(area.counties)} {area.units}"
         text += f" {capital(area.name)} lies wholly or {'partly' if area.kind == 'towns' else 'mostly'} in {holders}."
-    is_own = profile.hazard.climate is not None and not profile.hazard.named
-    shown = "the climate that was supplied, as far as it reaches" if is_own else "the regional pattern"
+    shown = "the climate that was supplied, as far as it reaches" if profile.has_own_climate else "the regional pattern"
     document.paragraph(
         f"{text} Damage is greatest where overhead lines run among trees. {document.next_figure} shows {shown}. "
         "It does not show local differences, such as those between a hill and a valley."

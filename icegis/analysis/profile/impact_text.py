@@ -222,10 +222,11 @@ def losses(document: Document, profile: Profile) -> None:
             wording.dollars(outlook.person_day_usd),
         ),
         ("D. Loss when a damaging storm strikes them all: A × B ÷ 24 × C", money(per_storm, 3)),
-        ("E. Damaging storms a year, where the average resident lives", rounded(rate, 3)),
+        (f"E. Damaging storms a year, {_where_rated(profile)}", rounded(rate, 3)),
         ("Expected loss a year: D × E", money(outlook.loss_usd[0], 3)),
     ]
-    note = "The range allows for doubt in B and E. It does not allow for doubt in C."
+    note = "The range allows for doubt in B and E. It does not allow for doubt in C"
+    note += ", or in the formula for ice that lies behind E." if profile.has_own_climate else "."
     has_range = not np.isnan(outlook.loss_usd[1])
     caption = "Expected yearly loss of electric service"
     document.table(rows, (5, 1.3), header=True, right=[1], caption=caption, note=note * has_range, total=True)
@@ -248,6 +249,13 @@ def losses(document: Document, profile: Profile) -> None:
         "What past storms cost in line repairs, debris removal, overtime and damage to buildings. "
         f"{_whose_records(profile)} records and FEMA Public Assistance project worksheets are the best sources."
     )
+
+
+def _where_rated(profile: Profile) -> str:
+    area = profile.area
+    if profile.has_own_climate or area.kind == "towns":
+        return "where the average resident lives"
+    return "at an average place" + f" in each {area.unit}, weighted by its people" * (len(area.counties) > 1)
 
 
 def jurisdictions(document: Document, profile: Profile) -> None:

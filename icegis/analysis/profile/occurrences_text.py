@@ -300,7 +300,7 @@ def _ice_table(document: Document, profile: Profile) -> None:
         caption=f"Thickest ice reported in each storm, in the forecast zones of {profile.area.county_words}",
         note="A program read each figure from the sentence beside it; check it before you cite it. A range gives its "
         "upper end. Most reports are of ice on a flat surface, which is thicker than the radial ice used elsewhere."
-        + " Where a storm has two rows, the first is of the zone that is more nearly the area's own."
+        + " Where a storm has several rows, the first is of the zone that is most nearly the area's own."
         * (len(told) < len(reports))
         + f" † This zone extends beyond {profile.area.county_words}."
         * any(event.counties - storm.counties for storm, _, event in reports),

@@ -66,7 +66,7 @@ def likelihood(profile: Profile) -> str:
     text += f" The 90% range is {how_often_between(mean['t3plus_low'], mean['t3plus_high'])}."
     if (ratio := profile.outlook.airports_ratio) > 1:
         text += (
-            f" The weather records of nearby airports give {wording.rounded(ratio, 1)} times as many, which would be "
+            f" The weather records of nearby airports give {wording.rounded(ratio)} times as many, which would be "
             f"{once_in(ratio * mean['t3plus'])}, though that rests on only a few storms."
         )
     elif ratio < 1:

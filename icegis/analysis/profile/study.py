@@ -32,7 +32,7 @@ RARE_YEARS = 200
 RARE_YEARS_AT_WORST = 100
 SHORTEST_RECORD_YEARS = 10
 
-_FEW_COUNTIES = 3
+_FEW_COUNTIES = 4
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,11 @@ class Profile:
         fields = fields.reindex(columns=[it.name for it in ProfiledCounties.results()])
         fields = fields.astype(types | dict.fromkeys(("fema_rating", "social_vulnerability"), object))
         return gpd.GeoDataFrame(fields, geometry=[part.shape for part in parts], crs=LONLAT)
+
+    @property
+    def has_own_climate(self) -> bool:
+        """Whether the climate is a file of the user's."""
+        return self.hazard.climate is not None and not self.hazard.named
 
     @property
     def own_line_km(self) -> float:
@@ -159,10 +164,10 @@ def _warn_of_heavier_record(profile: Profile) -> None:
     """Where a small area's own reports pass the 100-year ice, or reach the 25-year ice oftener than chance allows."""
     area, mean = profile.area, profile.outlook.area
     flat_25_in, flat_100_in = (max(mean[f"ice_{span}yr_mm"] / FLAT_TO_RADIAL / MM_PER_INCH, 0.25) for span in (25, 100))
-    reported_in = [storm.thickest[0].inches for storm in profile.storms if storm.thickest]
+    reported_in = [storm.ice_reports[-1][0].inches for storm in profile.storms if storm.thickest]
     heavy = sum(inches >= flat_25_in for inches in reported_in)
     years = len(profile.history.event_years_given) if profile.history else 0
-    if not heavy or len(area.counties) > _FEW_COUNTIES:
+    if not heavy or len(area.core_counties or area.counties) > _FEW_COUNTIES:
         return
     found = []
     if heavy > 1 and poisson.sf(heavy - 1, years / 25) < 0.05:

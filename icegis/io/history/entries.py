@@ -130,11 +130,14 @@ class PastStorm:
 
     @property
     def ice_reports(self) -> list[tuple[IceReport, ZoneEvent]]:
-        """`thickest`, and after it the thickest of any zone if that is more."""
+        """`thickest`, and after it each thicker figure of any zone, the greatest last."""
         if self.thickest is None:
             return []
-        most = max(((each.ice, each) for each in self.events if each.ice), key=lambda pair: pair[0])
-        return [self.thickest, *[most] * (most[0].inches > self.thickest[0].inches)]
+        by_nearness = sorted(self.events, key=self.nearness)
+        thicker = {
+            it.ice.inches: (it.ice, it) for it in by_nearness if it.ice and it.ice.inches > self.thickest[0].inches
+        }
+        return [self.thickest, *(thicker[inches] for inches in sorted(thicker))]
 
     def nearness(self, event: ZoneEvent) -> tuple[bool, bool]:
         """Whether a zone or its report of ice names one of the area's towns, and whether the zone is the area's own."""

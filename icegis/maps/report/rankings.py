@@ -85,7 +85,8 @@ def _table(result: Output, layer: str, ranking: Ranking, rows: int | None) -> Ra
     note, unknown = "", int(keys[order[0]].isna().sum())
     if len(top) < len(listed):
         by = wording.in_a_sentence(result.result(layer, order[0]).title)
-        note = f"The first {len(top):,} of {len(frame):,}, by {by}."
+        iced = (frame["spans"] != 0).sum() if layer == "whole_lines" else len(frame)  # a buried part is no other line
+        note = f"The first {len(top):,} of {iced:,}, by {by}."
     elif zeros := len(frame) - len(top) - unknown * (not lists_all):
         note = f"Not listed: {zeros:,} with none."
         if "certainty" in frame and (possible := (frame["certainty"] == 1).sum()):
