@@ -136,8 +136,9 @@ def test_boxes_show_words_and_us_units_and_give_the_values_of_scripts(seen):
     assert (accrete["values"]["MODEL"], accrete["values"]["UNITS"]) == ("fram", "us")
     assert accrete["shown"]["MODEL"][0].startswith("FRAM")
     assert fragility["values"]["UNITS"] == "metric"
-    assert fragility["shown"]["TOWER_DESIGN_MM"] == ["0.5906", "in"]
-    assert (fragility["values"]["TOWER_DESIGN_MM"], fragility["values"]["LINE_DESIGN_MM"]) == (15, 19.05)
+    assert (accrete["shown"]["WIRE_HEIGHT_M"], accrete["values"]["WIRE_HEIGHT_M"]) == (["32.81", "ft"], 10)
+    assert fragility["shown"]["TOWER_DESIGN_MM"] == ["", "in"]
+    assert (fragility["values"]["TOWER_DESIGN_MM"], fragility["values"]["LINE_DESIGN_MM"]) == (None, 19.05)
     assert seen["risk"]["values"]["DAILY_INCOME"] == 1_250_000
     assert seen["storm"]["values"]["SHOW_RESULT"] is True
 

@@ -178,7 +178,7 @@ def test_a_suburb_has_the_hospital_whose_mail_goes_by_its_city():
 
 
 def test_towns_within_a_county_do_not_change_the_share_of_it_where_the_climate_errs():
-    areas = ("Erie County, PA", "Erie County and Corry, PA", "Erie County, City of Erie and Corry, PA")
+    areas = ("Denton County, TX", "Denton County and Sanger, TX", "Denton County, Lewisville and Sanger, TX")
     caveats = (caveat for area in areas for caveat in icegis.read_record(icegis.profile(area=area))["caveats"])
     (said,) = {caveat["text"] for caveat in caveats if caveat["code"] == "climate_likely_error"}
     assert "% of the area" in said

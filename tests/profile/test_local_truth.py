@@ -27,7 +27,9 @@ def summary(text):
 
 def test_a_selection_of_declarations_is_not_taken_for_a_clean_record(page):
     rows = [(f"DR-1-{state}", f"{code:02}001", "2007-12-08", "2007-12-09") for state, code in TEN_STATES.items()]
-    assert "only a selection of" in summary(page(area="Payne County, OK", history=[declarations(*rows)]))
+    text = page(area="Payne County, OK", history=[declarations(*rows)])
+    assert "hold nothing for this state" in summary(text) and "list no ice storm" not in text
+    assert "only a selection of" in summary(page(area="Reno County, KS", history=[declarations(*rows)]))
     flood = ("DR-2-OK", "40119", "2008-06-01", "2008-06-02", "Flood", "FLOODING")
     assert "only a selection" not in page(area="Payne County, OK", history=[declarations(*rows, flood)])
 
@@ -59,7 +61,8 @@ def test_a_boundary_that_grazes_a_state_takes_no_storm_from_it_unless_that_part_
 
 
 @pytest.mark.parametrize(
-    ("name", "is_utility"), [("Prairie Electric Co-op", True), ("Osage Nation", False), ("Red Hills", False)]
+    ("name", "is_utility"),
+    [("Prairie Electric Co-op", True), ("SLEMCO", True), ("Osage Nation", False), ("Red Hills", False)],
 )
 def test_a_utilitys_section_is_an_annex_with_its_own_actions_first(page, name, is_utility):
     text = page(area=shapely.box(-96.9, 36.2, -96.1, 36.9), name=name, population=9000)
@@ -126,7 +129,7 @@ def test_a_storm_of_a_wider_zone_is_not_said_to_have_struck_for_certain(page):
     assert "takes in other counties too" not in page(area="Payne and Noble Counties, OK", history=history)
     for town, is_doubted in (("Cushing", False), ("Perry", True)):
         told = [history[0].assign(EVENT_NARRATIVE=f"Lines were down in {town}.")]
-        assert ("takes in other counties too" in page(area="Payne County, OK", history=told)) == is_doubted
+        assert ("may have reached" in page(area="Payne County, OK", history=told)) == is_doubted
 
 
 def test_a_storms_damage_takes_in_its_zones_with_less_ice_but_no_other_episode():

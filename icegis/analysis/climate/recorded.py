@@ -74,7 +74,8 @@ class RecordedClimate(Climate):
     def _ice_gap(self) -> Gap:
         if self._file.by_station:
             reach = f"{self._file.label} has no usable station within {self.options.station_reach_km:g} km."
-            return reach, "Raise --station-reach-km, or give a --climate that covers them."
+            farther = "Raise --station-reach-km, or give" if journal.offers("--station-reach-km") else "Give"
+            return reach, f"{farther} a --climate that covers them, or leave --climate out."
         return f"{self._file.label} has no climate there.", "Give a --climate that covers them."
 
     def _declare_sources(self, noun: str) -> None:

@@ -13,6 +13,7 @@ from icegis.io.formats.document import Document
 from icegis.io.places.names import counties_in_words
 from icegis.models import spia
 from icegis.models.hazard_classes import FLAT_TO_RADIAL
+from icegis.phrases import some_of
 from icegis.wording import capital, years
 
 PLAN_YEARS = 5
@@ -51,9 +52,12 @@ def location(document: Document, profile: Profile) -> None:
     if area.is_whole_counties and area.county_words != area.name:
         text += f" Its boundary and records are taken to be those of {area.county_words}."
     elif not area.is_whole_counties:
-        is_few = len(area.counties) <= _MOST_NAMED
-        holders = counties_in_words(area.counties) if is_few else f"{len(area.counties)} {area.units}"
+        chief = [county for county in area.counties if county not in area.fringe]
+        holders = counties_in_words(chief) if len(chief) <= _MOST_NAMED else f"{len(chief)} {area.units}"
         text += f" {capital(area.name)} lies wholly or {'partly' if area.kind == 'towns' else 'mostly'} in {holders}."
+        text += f" It barely enters {some_of([county.full_name for county in area.fringe], _MOST_NAMED)}." * bool(
+            area.fringe
+        )
     shown = "the climate that was supplied, as far as it reaches" if profile.has_own_climate else "the regional pattern"
     document.paragraph(
         f"{text} Damage is greatest where overhead lines run among trees. {document.next_figure} shows {shown}. "

@@ -22,17 +22,16 @@ def summary(profile: Profile) -> str:
     """How many storms are on record, and what the record leaves out."""
     storms, core = profile.storms, profile.area.core_counties
     is_fringe = [bool(core and storm.named_counties) and not storm.named_counties & core for storm in storms]
+    is_statewide = [storm.is_only_statewide and not profile.area.is_statewide for storm in storms]
     doubts = {
-        "a declaration for the whole state, which does not show that ice fell here": [
-            storm.is_only_statewide and not profile.area.is_statewide for storm in storms
-        ],
+        "a declaration for the whole state, which does not show that ice fell here": is_statewide,
         f"{profile.area.units} that the area barely enters": is_fringe,
         "a forecast zone that takes in other counties too": [
-            not told and storm.is_only_in_wider_zones(profile.area.places_in_counties)
-            for storm, told in zip(storms, is_fringe, strict=True)
+            not told and storm.is_only_in_wider_zones() for storm, told in zip(storms, is_fringe, strict=True)
         ],
     }
-    listed = _listed_storms(profile, is_unsure=all(map(any, zip(*doubts.values(), strict=True))))
+    is_unplaced = [storm.is_only_in_wider_zones(profile.area.places_in_counties) for storm in storms]
+    listed = _listed_storms(profile, is_unsure=all(map(any, zip(is_statewide, is_fringe, is_unplaced, strict=True))))
     for source, number in ((source, sum(flags)) for source, flags in doubts.items() if any(flags)):
         which = f"Of them, {number:,} {'is' if number == 1 else 'are'}"
         listed += (
@@ -130,8 +129,7 @@ def _what_is_counted(profile: Profile, history: History) -> str:
             else f"{area.name}. Any casualties and damage are those of the whole {area.unit} or zone."
         )
     )
-    core = area.core_counties
-    if fringe := [county.name for county in area.counties if core and county.fips not in core]:
+    if fringe := [county.name for county in area.fringe]:
         text += (
             f" The area barely enters {listing(fringe)}, where NOAA's records count only for a storm that has no "
             "others."

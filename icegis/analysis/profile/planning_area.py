@@ -30,7 +30,8 @@ POPULATION_YEAR = 2019
 
 _MOST_NAMED = 4
 _UTILITY = re.compile(
-    r"(?i)\b(electric|energy|co-?op(erative)?|utilit(y|ies)|public power|power (&|and|co\w*|district)|r?emc|rec|pud)\b"
+    r"(?i)\b(electric|energy|co-?op(erative)?|utilit(y|ies)|public power|power (&|and|co\w*|district)"
+    r"|\w*emco?|rec|pud)\b"
 )
 _GROUND_WORDS = {"the", "service", "territory", "area", "inc", "association", "company", "rural"}
 #: An area barely enters a county if it has less there than this share both of the county and of its chief piece.
@@ -155,6 +156,11 @@ class PlanningArea:
         km2 = self.pieces[self.pieces["part"] < len(self.outer)].groupby("fips")["km2"].sum()
         county_km2 = geodesy.area_km2(self.table.set_index("fips").geometry[km2.index].to_numpy())
         return frozenset(km2.index[km2 >= _MUCH_OF_IT * np.minimum(km2.max(), county_km2)])
+
+    @property
+    def fringe(self) -> list[County]:
+        """The counties that it barely enters."""
+        return [county for county in self.counties if self.core_counties and county.fips not in self.core_counties]
 
     @cached_property
     def towns(self) -> tuple[str, ...]:
@@ -303,6 +309,8 @@ def _declare_limits(area: PlanningArea) -> None:
             advice="Give --population: the number of people, not of meters or households.",
             severity="major",
         )
+    if area.may_be_tribal and not any(map(tribes.is_tribal, area.own_names)):
+        journal.note("For a utility's annex, put a word such as Electric or Co-op in --name.")
     if area.kind == "polygons" and area.is_whole_counties:
         journal.assume(
             "whole_counties",

@@ -34,7 +34,7 @@ _OF_A_SHARE = (
     "too thinly recorded to check",
 )
 _POINTS_ACROSS = 30
-_MOST, _NEARLY_ALL = 0.75, 0.95
+_MOST, _NEARLY_ALL = 0.6, 0.95
 
 
 def verdicts(lon: ArrayLike, lat: ArrayLike) -> Indices:

@@ -100,8 +100,9 @@ def declarations_in(
     """
     rows = pd.concat(files, ignore_index=True)
     states = {names.counties()[fips].state for fips in counties}
-    # With no row for these states, a national file says that they had none of its kinds; a state's file says nothing.
-    if not rows["state"].isin(states).any() and rows["state"].nunique() < _FEWEST_STATES_IN_NATIONAL_FILE:
+    # With no row for these states, a national file of every kind says that they had none. Any other says nothing.
+    is_national = rows["state"].nunique() >= _FEWEST_STATES_IN_NATIONAL_FILE and not rows["wanted"].all()
+    if not (rows["state"].isin(states).any() or is_national):
         journal.warn("declarations_elsewhere", "The declarations that were supplied hold nothing for this state.")
         return [], None
     years = rows["begin"].dropna().dt.year
