@@ -57,7 +57,10 @@ def test_a_boundary_that_grazes_a_state_takes_no_storm_from_it_unless_that_part_
     assert "grazed_states" in {each["code"] for each in icegis.read_record(rough)["caveats"]}
     parts = [shapely.box(-97.1, 35.5, -96.6, 36.995), shapely.box(-97.1, 37.0, -96.6, 37.02)]
     named = gpd.GeoDataFrame({"name": ["South", "North"]}, geometry=parts, crs=4326)
-    assert len(icegis.profile(area=named, population=9000, history=[kansas]).layers["history"]) == 2
+    for drawn in (named, named.set_geometry([shapely.box(-97.1, 35.5, -96.6, 37.01), parts[1]], crs=4326)):
+        result = icegis.profile(area=drawn, population=9000, history=[kansas])
+        assert len(result.layers["history"]) == 2
+        assert "grazed_states" not in {each["code"] for each in icegis.read_record(result)["caveats"]}
 
 
 @pytest.mark.parametrize(
@@ -129,7 +132,8 @@ def test_a_storm_of_a_wider_zone_is_not_said_to_have_struck_for_certain(page):
     assert "takes in other counties too" not in page(area="Payne and Noble Counties, OK", history=history)
     for town, is_doubted in (("Cushing", False), ("Perry", True)):
         told = [history[0].assign(EVENT_NARRATIVE=f"Lines were down in {town}.")]
-        assert ("may have reached" in page(area="Payne County, OK", history=told)) == is_doubted
+        assert ("may have reached" in (text := page(area="Payne County, OK", history=told))) == is_doubted
+        assert ("takes in other counties too" in text) == ("in or near Payne" in text) == is_doubted
 
 
 def test_a_storms_damage_takes_in_its_zones_with_less_ice_but_no_other_episode():

@@ -13,7 +13,6 @@ from icegis.io.formats.document import Document
 from icegis.io.places.names import counties_in_words
 from icegis.models import spia
 from icegis.models.hazard_classes import FLAT_TO_RADIAL
-from icegis.phrases import some_of
 from icegis.wording import capital, years
 
 PLAN_YEARS = 5
@@ -55,9 +54,7 @@ def location(document: Document, profile: Profile) -> None:
         chief = [county for county in area.counties if county not in area.fringe]
         holders = counties_in_words(chief) if len(chief) <= _MOST_NAMED else f"{len(chief)} {area.units}"
         text += f" {capital(area.name)} lies wholly or {'partly' if area.kind == 'towns' else 'mostly'} in {holders}."
-        text += f" It barely enters {some_of([county.full_name for county in area.fringe], _MOST_NAMED)}." * bool(
-            area.fringe
-        )
+        text += f" It barely enters {area.fringe_words}." * bool(area.fringe)
     shown = "the climate that was supplied, as far as it reaches" if profile.has_own_climate else "the regional pattern"
     document.paragraph(
         f"{text} Damage is greatest where overhead lines run among trees. {document.next_figure} shows {shown}. "
@@ -90,7 +87,7 @@ def extent(document: Document, profile: Profile) -> None:
         (0.8, 2.2, 2.2, 3.4),
         header=True,
         caption="The SPIA Index",
-        note="The effects are on electric service, and are paraphrased. Levels 0 to 2 use our own thresholds.",
+        note="The effects are on electric service, and are paraphrased. Levels 0 to 2 use icegis's own thresholds.",
     )
     if math.isnan(mean["ice_50yr_mm"]):
         return

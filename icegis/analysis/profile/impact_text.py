@@ -182,7 +182,7 @@ def _lines(document: Document, profile: Profile) -> None:
                 else ""
             )
         if profile.area.is_utility and not np.isclose(own_km := profile.own_line_km, overhead.sum()):
-            text += f" {f'Only {miles(own_km)}' if own_km else 'None'} of it is listed under the utility's own name."
+            text += f" {capital(miles(own_km)) if own_km else 'None'} of it is listed under the utility's own name."
     document.paragraph(text)
     if "voltage" in lines.facts and overhead.any():
         lengths = overhead.groupby(lines.facts["voltage"], observed=True).sum()
@@ -321,7 +321,7 @@ def _jurisdiction_table(document: Document, profile: Profile, unit: str) -> None
         if any(own):
             storms = _whole_numbers(parts["storms"], len(profile.storms))
             table["Storms on record"] = [cell if is_own else "–" for cell, is_own in zip(storms, own, strict=True)]
-            notes += [f"Storms are recorded by {area.unit}, and each counts once for the whole area."]
+            notes += [f"Storms are recorded by {area.unit} or by a wider zone. Each counts once for the whole area."]
     if profile.facilities:
         table["Facilities"] = _whole_numbers(parts["facilities"], len(profile.facilities))
     if profile.lines:

@@ -104,10 +104,11 @@ def read_jurisdictions(area: Any, input_crs: Any) -> list[Jurisdiction]:
     return sorted(found + towns, key=lambda each: each.is_inner)
 
 
-def polygon(
-    name: str, shape: shapely.Geometry, population: float = math.nan, *, is_union: bool = False
-) -> Jurisdiction:
-    """A drawn area, or a union of them. Unless its population is given, that is known only for whole counties."""
+def polygon(name: str, shape: shapely.Geometry, population: float = math.nan, *, is_alone: bool = True) -> Jurisdiction:
+    """A drawn area. Unless its population is given, that is known only if it is made of whole counties.
+
+    One that `is_alone`, and so no part or union of several, loses any state that it only grazes.
+    """
     table = catalog.counties()
     shapely.prepare(shape)
     table = table[shapely.intersects(shape, table.geometry.to_numpy())]
@@ -124,7 +125,7 @@ def polygon(
     if not is_whole:
         is_wide = ~shapely.is_empty(shapely.buffer(pieces, -_SLIVER_DEG, quad_segs=2))
         held = is_wide | (share > _TOLERANCE) | (size >= _TOLERANCE * size.max())
-        held &= is_union or ~_in_grazed_state(table["state"].to_numpy(), size, held)
+        held &= not is_alone or ~_in_grazed_state(table["state"].to_numpy(), size, held)
     elif math.isnan(population):
         population = float(table["population"][held].astype(float).sum(skipna=False))
     by_county = dict(zip(table["fips"][held], pieces[held], strict=True))
@@ -142,7 +143,7 @@ def _in_grazed_state(states: np.ndarray, size: np.ndarray, held: np.ndarray) -> 
         f"Under {_GRAZED_STATE:.0%} of the boundary's ground is "
         f"{listing([f'in {names.state_names()[state]}' for state in sorted(set(states[is_grazed]))])}. That is put "
         "down to its drawing, and the storms and declarations there are left out.",
-        advice="If the area does reach there, give that part a name of its own in the boundary file.",
+        advice="If the area does reach there, make that part a named polygon of its own, and give the whole a --name.",
     )
     return is_grazed
 
@@ -170,7 +171,7 @@ def _from_layer(source: Any, input_crs: Any) -> list[Jurisdiction]:
     for name, own in rows.groupby("name", sort=False):
         people = own["people"].max() if own["people"].nunique() == 1 else own["people"].sum(skipna=False)
         called = str(name) or "Unnamed part" * (len(own) < len(rows))
-        found.append(polygon(called, shapely.union_all(shapes[own.index]), people))
+        found.append(polygon(called, shapely.union_all(shapes[own.index]), people, is_alone=len(own) == len(rows)))
     shapes = np.array([each.shape for each in found])
     size, (inner, outer) = shapely.area(shapes), shapely.STRtree(shapes).query(shapes, predicate="intersects")
     is_larger = (size[outer] > size[inner]) | ((size[outer] == size[inner]) & (outer < inner))

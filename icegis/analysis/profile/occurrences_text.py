@@ -23,15 +23,15 @@ def summary(profile: Profile) -> str:
     storms, core = profile.storms, profile.area.core_counties
     is_fringe = [bool(core and storm.named_counties) and not storm.named_counties & core for storm in storms]
     is_statewide = [storm.is_only_statewide and not profile.area.is_statewide for storm in storms]
+    is_wider = [not told and each for told, each in zip(is_fringe, _are_unplaced(profile), strict=True)]
+    is_unsure = all(map(any, zip(is_statewide, is_fringe, is_wider, strict=True)))
     doubts = {
         "a declaration for the whole state, which does not show that ice fell here": is_statewide,
         f"{profile.area.units} that the area barely enters": is_fringe,
-        "a forecast zone that takes in other counties too": [
-            not told and storm.is_only_in_wider_zones() for storm, told in zip(storms, is_fringe, strict=True)
-        ],
+        # Beside a storm that is known to have struck, the tables' marks are enough.
+        "a forecast zone that takes in other counties too": is_wider if is_unsure else [],
     }
-    is_unplaced = [storm.is_only_in_wider_zones(profile.area.places_in_counties) for storm in storms]
-    listed = _listed_storms(profile, is_unsure=all(map(any, zip(is_statewide, is_fringe, is_unplaced, strict=True))))
+    listed = _listed_storms(profile, is_unsure=is_unsure)
     for source, number in ((source, sum(flags)) for source, flags in doubts.items() if any(flags)):
         which = f"Of them, {number:,} {'is' if number == 1 else 'are'}"
         listed += (
@@ -44,6 +44,10 @@ def summary(profile: Profile) -> str:
         0 < years < SHORTEST_RECORD_YEARS
     )
     return listed + _kinds(profile.storms) + few
+
+
+def _are_unplaced(profile: Profile) -> list[bool]:
+    return [storm.is_only_in_wider_zones(profile.area.places_in_counties) for storm in profile.storms]
 
 
 def _listed_storms(profile: Profile, *, is_unsure: bool) -> str:
@@ -111,7 +115,7 @@ def occurrences(document: Document, profile: Profile) -> None:
             "Events Database lists them; run the profile again with it to fill them in."
         )
     if not history.declaration_years:
-        document.to_add("Federal declarations for these storms, from FEMA's Disaster Declarations Summaries.")
+        document.to_add("Any federal declarations for ice storms here, from FEMA's Disaster Declarations Summaries.")
     latest = min(max(span) for span in (history.declaration_years, history.event_years_given) if span)
     document.to_add(
         f"Any storm that these records lack, especially since {latest}; state declarations; and "
@@ -260,7 +264,7 @@ def _storm_table(document: Document, profile: Profile) -> None:
         [width for width, _ in table.values()],
         header=True,
         right=[place for place, name in enumerate(table) if name in ("Deaths, injuries", "Reported damage")],
-        caption=f"Storms on record in {area.county_words}",
+        caption=f"Storms on record in {'or near ' * any(_are_unplaced(profile))}{area.county_words}",
         note=" ".join(notes),
     )
 

@@ -162,6 +162,13 @@ class PlanningArea:
         """The counties that it barely enters."""
         return [county for county in self.counties if self.core_counties and county.fips not in self.core_counties]
 
+    @property
+    def fringe_words(self) -> str:
+        """Those counties in a sentence; empty if there are none."""
+        if len(self.fringe) > _MOST_NAMED:
+            return f"{len(self.fringe)} {self.units}"
+        return listing([county.full_name for county in self.fringe]) if self.fringe else ""
+
     @cached_property
     def towns(self) -> tuple[str, ...]:
         """The bare names of the towns that it is made of, or that lie in its polygons. Whole counties have none."""
@@ -251,7 +258,7 @@ def read_planning_area(area: Any, name: str | None, population: int | None, inpu
         if found.kind != "polygons":
             raise InputError("--population cannot be shared among these places. Profile them one at a time.")
         parts = [
-            jurisdictions.polygon(name, found.outline, is_union=True),
+            jurisdictions.polygon(name, found.outline, is_alone=False),
             *(replace(part, is_inner=True) for part in parts),
         ]
     if name and sum(not part.is_inner for part in parts) == 1 and (parts[0].kind == "polygon" or not parts[0].name):

@@ -8,7 +8,7 @@ from icegis.analysis.profile.study import Profile
 from icegis.io import consumer_prices
 from icegis.io.formats.document import Document
 from icegis.io.risk_index import RATINGS, RiskIndex
-from icegis.phrases import listing, some_of
+from icegis.phrases import listing
 from icegis.wording import capital, count, dollars
 
 _HEADINGS = {
@@ -28,7 +28,7 @@ def summary(profile: Profile) -> str:
     if not said:
         return ""
     where = _where(profile, "fema_loss_usd" if loss else "fema_rating")
-    fringe = some_of([county.full_name for county in profile.area.fringe])
+    fringe = profile.area.fringe_words
     return (
         f"For {where}, FEMA's National Risk Index {', and '.join(said)}{_in_dollars(profile) * bool(loss)}."
         + f" That includes {fringe}, which the area barely enters." * bool(fringe)

@@ -150,7 +150,7 @@ class PastStorm:
         named = (each.counties for each in self.declarations if not each.is_statewide)
         return self.counties & frozenset().union(*named, *(each.counties for each in self.events))
 
-    def is_only_in_wider_zones(self, places: Sequence[str] = ()) -> bool:
+    def is_only_in_wider_zones(self, places: Sequence[str]) -> bool:
         """Whether it is known only from zones that take in other counties too, and that name none of some places."""
         is_declared = any(not each.is_statewide for each in self.declarations)
         is_wider = all(

@@ -215,6 +215,6 @@ def _warn_of_gaps(
         journal.warn(
             "mixed_storms_left_out",
             "Other winter records for the area, such as Winter Storm or Heavy Snow, are left out where the storm had "
-            "some icing but icegis finds no clear thickness of a quarter inch or more in the zone's own narrative: "
-            f"{len(mixed):,} in all.{dates}",
+            "icing somewhere but icegis finds no clear thickness of a quarter inch or more in the zone's own "
+            f"narrative: {len(mixed):,} in all.{dates}",
         )
