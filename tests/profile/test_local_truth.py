@@ -3,11 +3,12 @@
 import re
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 import shapely
 
 import icegis
-from tests.profile.records import bulk, declarations, event
+from tests.profile.records import bulk, declarations, event, search
 
 TEN_STATES = {"AL": 1, "AR": 5, "CT": 9, "DE": 10, "GA": 13, "IA": 19, "IL": 17, "IN": 18, "KS": 20, "KY": 21}
 
@@ -220,3 +221,9 @@ def test_no_figure_is_dropped_for_being_neither_the_nearest_nor_the_thickest(pag
     ]
     text = page(area="Stillwater, OK", history=[bulk(*events)])
     assert re.findall(r"(0\.\d\d) in “", text) == list(told.values())
+
+
+def test_a_search_that_was_cut_off_is_cited_by_its_days_and_not_as_a_year(page):
+    days = pd.date_range("2007-11-04", "2007-12-01", periods=500)
+    cut = search(*(event(row, row, "PAYNE", day, day) for row, day in enumerate(days, start=1)))
+    assert "holds only November 4 – December 1, 2007" in page(area="Payne County, OK", history=[cut])

@@ -143,7 +143,7 @@ def _rank(share_below: float) -> str:
     standing = {0: "among the lowest for", 10: "among the highest for"}.get(
         tenths, f"higher than for about {tenths}0% of"
     )
-    return f" The estimate is {standing} counties in the lower 48 states."
+    return f" The model's estimate is {standing} counties in the lower 48 states."
 
 
 def probability_table(document: Document, profile: Profile) -> None:

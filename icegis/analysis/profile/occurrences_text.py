@@ -97,7 +97,8 @@ def occurrences(document: Document, profile: Profile) -> None:
     consulted = [f"FEMA's disaster declarations for {_span(*span)}" for span in [history.declaration_years] if span]
     if years := sorted(history.event_years_given):
         runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
-        cut = f", in part from a search that breaks off in {history.events_end:%B %Y}" if history.events_end else ""
+        days = [period(each.first, each.last) for each in history.cut_searches if each.zones]
+        cut = "".join(f" (one search holds only {each}, where it breaks off)" for each in days)
         consulted.append(f"NOAA's Storm Events for {listing([_span(run[0], run[-1]) for run in runs])}{cut}")
     document.paragraph(
         summary(profile)
@@ -133,10 +134,10 @@ def _what_is_counted(profile: Profile, history: History) -> str:
             else f"{area.name}. Any casualties and damage are those of the whole {area.unit} or zone."
         )
     )
-    if fringe := [county.name for county in area.fringe]:
+    if area.fringe:
         text += (
-            f" The area barely enters {listing(fringe)}, where NOAA's records count only for a storm that has no "
-            "others."
+            f" The area barely enters {area.fringe_words}, where NOAA's records count only for a storm that has "
+            "no others."
         )
     if not history.event_years:
         return f"{text} FEMA files some ice storms under other types, such as severe storm or snowstorm."

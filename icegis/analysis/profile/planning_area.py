@@ -208,7 +208,7 @@ class PlanningArea:
     def name(self) -> str:
         """For the middle of a sentence: `Payne County`, `Stillwater`, `Oklahoma` or `the planning area`."""
         if (own := self._own_name) and self.kind == "polygons":
-            is_ground = own.lower().endswith(("area", "territory", "reservation"))
+            is_ground = own.lower().endswith(("area", "territory", "reservation")) and "tribe" not in own.lower()
             return f"the {re.sub('^[Tt]he ', '', own)}{'' if is_ground else ' planning area'}"
         if own:
             return own

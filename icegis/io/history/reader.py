@@ -35,6 +35,7 @@ class History:
         event_years_given: Every year that those files cover.
         event_span_years: The length of that record, without any years that it skips.
         events_end: The day on which that record breaks off, if a search was cut short.
+        cut_searches: The searches that were.
         event_kinds: NOAA's winter types that the files hold.
         has_all_declarations: False if they are only some pages of OpenFEMA's reply, or a selection of its kinds.
     """
@@ -46,6 +47,7 @@ class History:
     event_years_given: Collection[int] = ()
     event_span_years: float = 0.0
     events_end: datetime.date | None = None
+    cut_searches: Sequence[searches.Coverage] = ()
     event_kinds: Collection[str] = ()
     has_all_declarations: bool = True
 
@@ -132,7 +134,8 @@ def _read(source: Any) -> pd.DataFrame:
 def _take_events(history: History, record: storm_events.EventRecord) -> None:
     """Give the history the events, and the years that they are a record of."""
     history.events, history.event_kinds = list(record.events.values()), record.kinds
-    end = history.events_end = searches.end_of_record(record.files)
+    history.cut_searches = searches.cut_off(record.files)
+    end = history.events_end = min((each.last for each in history.cut_searches), default=None)
     files = [each for each in record.files if each.zones]
     if not files:
         journal.warn("events_elsewhere", "The Storm Events records that were supplied hold nothing for this state.")
@@ -204,7 +207,7 @@ def _warn_of_gaps(
             "whether the forecast zone reaches this area. A storm, or some of its ice and damage, is missing if it is "
             f"one of these: {'; '.join(zones)}.",
             advice=f"Zones change. Give --zones the correlation file of {max(event.begin.year for event in lost)}, "
-            "or add to yours a row for each such zone and county."
+            "or add to yours a row for every county of each such zone."
             if correlation.zones
             else "Give the National Weather Service's zone-county correlation file with --zones.",
         )

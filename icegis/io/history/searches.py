@@ -99,8 +99,8 @@ def is_cut(table: pd.DataFrame) -> bool:
     return bool(is_full and columns.find(table, "cz_name_str"))
 
 
-def end_of_record(files: Sequence[Coverage]) -> datetime.date | None:
-    """The day on which the record breaks off, with a warning, if a search was cut and no other file continues it."""
+def cut_off(files: Sequence[Coverage]) -> list[Coverage]:
+    """The searches that were cut and that no other file continues, each with a warning."""
     cut = [each for each in files if each.is_cut and not any(map(each.is_continued_by, files))]
     for each in cut:
         journal.warn(
@@ -110,4 +110,4 @@ def end_of_record(files: Sequence[Coverage]) -> datetime.date | None:
             advice=f"Search again from {wording.day(each.last)}, and give --history both files.",
             severity="major",
         )
-    return min((each.last for each in cut), default=None)
+    return cut
