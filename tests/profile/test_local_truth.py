@@ -227,3 +227,15 @@ def test_a_search_that_was_cut_off_is_cited_by_its_days_and_not_as_a_year(page):
     days = pd.date_range("2007-11-04", "2007-12-01", periods=500)
     cut = search(*(event(row, row, "PAYNE", day, day) for row, day in enumerate(days, start=1)))
     assert "holds only November 4 – December 1, 2007" in page(area="Payne County, OK", history=[cut])
+
+
+def test_a_tribes_own_declaration_is_not_credited_to_a_county_and_a_detached_parcel_is_no_sliver(page):
+    rows = declarations(
+        ("DR-1-OK", "40119", "2007-12-08", "2007-12-20"), ("DR-1-OK", "40000", "2007-12-08", "2007-12-20")
+    )
+    rows.loc[1, "designatedArea"] = "Prairie Tribe"
+    parcels = shapely.MultiPolygon([shapely.box(-97.2, 36.0, -97.0, 36.1), shapely.box(-97.3, 36.4, -97.28, 36.42)])
+    options = {"area": parcels, "name": "Prairie Tribe", "history": [rows]}
+    text = page(**options)
+    assert "Payne; Tribal lands" in text and "barely enters" not in text
+    assert icegis.profile(**options).layers["history"]["counties"].tolist() == ["Payne County"]

@@ -244,6 +244,8 @@ def losses(document: Document, profile: Profile) -> None:
             f"{area.county_words} total {money(damage.sum())} in {outlook.dollar_year} dollars"
             f"{yearly}. One storm can make up most of such a total. NOAA gives no figure for many storms, and at times "
             "enters a whole region's damage under one zone."
+            + " Some of it is for zones that take in other counties too."
+            * bool(profile.past["wider_zone"].any())
         )
     document.to_add(
         "What past storms cost in line repairs, debris removal, overtime and damage to buildings. "

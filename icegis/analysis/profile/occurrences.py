@@ -25,7 +25,8 @@ def history_table(storms: list[PastStorm], area: PlanningArea) -> pd.DataFrame:
     """One row a storm, with the fields of `PastStorms`."""
     rows = []
     for storm in storms:
-        counties = [county for county in area.counties if county.fips in storm.counties]
+        named = storm.named_counties if storm.is_tribes_own else storm.counties
+        counties = [county for county in area.counties if county.fips in named]
         damage = storm.damage_usd or np.nan
         year = storm.begin.year
         ice, zone = storm.thickest or (None, None)

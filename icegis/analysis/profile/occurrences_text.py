@@ -10,6 +10,8 @@ from icegis.analysis.profile.study import SHORTEST_RECORD_YEARS, Profile
 from icegis.io.formats.document import Document
 from icegis.io.history.entries import ICE_STORM, LEAST_ICE_IN, PastStorm
 from icegis.io.history.reader import History
+from icegis.io.history.storm_events import FIRST_YEAR
+from icegis.io.places.names import counties_in_words
 from icegis.phrases import listing
 from icegis.wording import capital, count, dollars, how_often, period
 
@@ -21,7 +23,9 @@ _MOST_NARRATED = 20
 def summary(profile: Profile) -> str:
     """How many storms are on record, and what the record leaves out."""
     storms, core = profile.storms, profile.area.core_counties
-    is_fringe = [bool(core and storm.named_counties) and not storm.named_counties & core for storm in storms]
+    is_fringe = [
+        bool(core and it.named_counties) and not (it.named_counties & core or it.is_tribes_own) for it in storms
+    ]
     is_statewide = [storm.is_only_statewide and not profile.area.is_statewide for storm in storms]
     is_wider = [not told and each for told, each in zip(is_fringe, _are_unplaced(profile), strict=True)]
     is_unsure = all(map(any, zip(is_statewide, is_fringe, is_wider, strict=True)))
@@ -46,12 +50,23 @@ def summary(profile: Profile) -> str:
     return listed + _kinds(profile.storms) + few
 
 
+def _where(profile: Profile) -> str:
+    """The ground that the storms are on record for."""
+    area, storms = profile.area, profile.storms
+    name = area.county_words
+    if area.fringe and storms and all(storm.named_counties & area.core_counties for storm in storms):
+        chief = [county for county in area.counties if county not in area.fringe]
+        name = counties_in_words(chief) if len(chief) <= _MOST_COUNTIES_LISTED else name
+        name = name.removesuffix(f", {area.state_names}")
+    return name + " or on the tribe's own lands" * any(storm.is_tribes_own for storm in storms)
+
+
 def _are_unplaced(profile: Profile) -> list[bool]:
     return [storm.is_only_in_wider_zones(profile.area.places_in_counties) for storm in profile.storms]
 
 
 def _listed_storms(profile: Profile, *, is_unsure: bool) -> str:
-    storms, name = profile.storms, profile.area.county_words
+    storms, name = profile.storms, _where(profile)
     if not storms:
         return f"The records consulted list no ice storm in {name}."
     declared = sum(bool(storm.declarations) for storm in storms)
@@ -118,8 +133,10 @@ def occurrences(document: Document, profile: Profile) -> None:
     if not history.declaration_years:
         document.to_add("Any federal declarations for ice storms here, from FEMA's Disaster Declarations Summaries.")
     latest = min(max(span) for span in (history.declaration_years, history.event_years_given) if span)
+    first = min(history.event_years_given, default=FIRST_YEAR)
+    before = f"before {first} and " * (first > FIRST_YEAR)
     document.to_add(
-        f"Any storm that these records lack, especially since {latest}; state declarations; and "
+        f"Any storm that these records lack, especially {before}since {latest}; state declarations; and "
         "local accounts of how long the power was out, which shelters opened, and what cleanup cost."
     )
 
@@ -213,7 +230,7 @@ def _storm_table(document: Document, profile: Profile) -> None:
             [
                 county.full_name if county.is_city else county.name
                 for county in area.counties
-                if county.fips in (it.named_counties or it.counties)
+                if county.fips in it.named_counties
             ]
             for it in storms
         ]
@@ -239,7 +256,9 @@ def _storm_table(document: Document, profile: Profile) -> None:
     notes = []
     if "Not checked" in table.get("Federal declaration", (0, []))[1]:
         notes.append("Not checked: the declarations supplied do not reach that year, or are only a selection.")
-    if len(area.counties) > 1 and any(it.named_counties not in (it.counties, frozenset()) for it in storms):
+    if len(area.counties) > 1 and any(
+        not it.is_only_statewide and any(each.is_statewide for each in it.declarations) for it in storms
+    ):
         notes.append(f"{capital(area.units)} that only a declaration for the whole state takes in are left out.")
     if not all(storm.events for storm in storms):
         dates = "* These are the dates of" if has_events else "The dates are"
@@ -265,7 +284,7 @@ def _storm_table(document: Document, profile: Profile) -> None:
         [width for width, _ in table.values()],
         header=True,
         right=[place for place, name in enumerate(table) if name in ("Deaths, injuries", "Reported damage")],
-        caption=f"Storms on record in {'or near ' * any(_are_unplaced(profile))}{area.county_words}",
+        caption=f"Storms on record in {'or near ' * any(_are_unplaced(profile))}{_where(profile)}",
         note=" ".join(notes),
     )
 
@@ -313,7 +332,8 @@ def _ice_table(document: Document, profile: Profile) -> None:
 def _counties_cell(names: list[str], storm: PastStorm, area: PlanningArea) -> str:
     if storm.is_only_statewide:
         return "Statewide"
-    return (", ".join(names) if len(names) <= _MOST_COUNTIES_LISTED else f"{len(names)} {area.units}") or "Not known"
+    cell = ", ".join(names) if len(names) <= _MOST_COUNTIES_LISTED else f"{len(names)} {area.units}"
+    return "; ".join(filter(None, (cell, "Tribal lands" * storm.is_tribes_own))) or "Not known"
 
 
 def _dates(storm: PastStorm, *, marked: bool) -> str:

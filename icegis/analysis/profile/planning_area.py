@@ -19,7 +19,7 @@ from icegis.analysis.profile.jurisdictions import Jurisdiction
 from icegis.errors import InputError
 from icegis.io import catalog
 from icegis.io.history import tribes
-from icegis.io.places import names
+from icegis.io.places import names, points
 from icegis.io.places.names import County
 from icegis.phrases import listing
 from icegis.spatial import geodesy
@@ -155,7 +155,9 @@ class PlanningArea:
             return frozenset()
         km2 = self.pieces[self.pieces["part"] < len(self.outer)].groupby("fips")["km2"].sum()
         county_km2 = geodesy.area_km2(self.table.set_index("fips").geometry[km2.index].to_numpy())
-        return frozenset(km2.index[km2 >= _MUCH_OF_IT * np.minimum(km2.max(), county_km2)])
+        parcels = shapely.get_parts(self.outline)  # each detached one is there on purpose
+        holders = points.county_codes_at(shapely.point_on_surface(parcels)) if len(parcels) > 1 else ()
+        return frozenset(km2.index[(km2 >= _MUCH_OF_IT * np.minimum(km2.max(), county_km2)) | km2.index.isin(holders)])
 
     @property
     def fringe(self) -> list[County]:

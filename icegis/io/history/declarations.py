@@ -111,20 +111,24 @@ def declarations_in(
     covered = {code: county_codes.counties_of(code) for code in set(rows["code"])}
     own = _own_tribal_areas(rows[[not covered[code] for code in rows["code"]]], own_names) if len(rows) else set()
     sizes = names.counties_in_state()
-    found = [
-        Declaration(
-            str(name),
-            members["title"].iloc[0],
-            members["state"].iloc[0],
-            frozenset(counties if own & set(members["area"]) else ()).union(*members["code"].map(covered)),
-            members["begin"].min().date(),
-            members["end"].max().date(),
-            bool(members["is_ice"].any()),
-            storms.get(members.index[0]),
-            len(frozenset().union(*members["code"].map(covered))) >= _WHOLE_STATE * sizes[members["state"].iloc[0]],
+    found = []
+    for name, members in rows.groupby("name"):
+        named, state = frozenset[str]().union(*members["code"].map(covered)), members["state"].iloc[0]
+        through_tribe = frozenset(counties if own & set(members["area"]) else ()) - named
+        found.append(
+            Declaration(
+                str(name),
+                members["title"].iloc[0],
+                state,
+                named | through_tribe,
+                members["begin"].min().date(),
+                members["end"].max().date(),
+                bool(members["is_ice"].any()),
+                storms.get(members.index[0]),
+                len(named) >= _WHOLE_STATE * sizes[state],
+                through_tribe,
+            )
         )
-        for name, members in rows.groupby("name")
-    ]
     return found, (int(years.min()), int(years.max())) if len(years) else None
 
 

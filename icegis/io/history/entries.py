@@ -27,6 +27,7 @@ class Declaration:
         storm: A name that the declarations of one storm share. None if FEMA calls it neither an ice storm nor a winter
             storm, so that it counts only beside a storm in NOAA's record.
         is_statewide: Whether it takes in every county of its state, and so says little of any one.
+        through_tribe: Those of `counties` that FEMA did not name, but that hold the lands of a tribe that it did.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Declaration:
     is_ice: bool
     storm: str | None
     is_statewide: bool = False
+    through_tribe: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -146,9 +148,14 @@ class PastStorm:
 
     @property
     def named_counties(self) -> frozenset[str]:
-        """Its counties, without those that only a declaration for the whole state takes in."""
-        named = (each.counties for each in self.declarations if not each.is_statewide)
+        """Its counties, without those that only a declaration for the whole state or for a tribe takes in."""
+        named = (each.counties - each.through_tribe for each in self.declarations if not each.is_statewide)
         return self.counties & frozenset().union(*named, *(each.counties for each in self.events))
+
+    @property
+    def is_tribes_own(self) -> bool:
+        """Whether some of its counties are in it only by a declaration for the area's tribe."""
+        return any(each.through_tribe for each in self.declarations)
 
     def is_only_in_wider_zones(self, places: Sequence[str]) -> bool:
         """Whether it is known only from zones that take in other counties too, and that name none of some places."""
