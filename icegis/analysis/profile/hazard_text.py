@@ -51,7 +51,7 @@ def location(document: Document, profile: Profile) -> None:
     if area.is_whole_counties and area.county_words != area.name:
         text += f" Its boundary and records are taken to be those of {area.county_words}."
     elif not area.is_whole_counties:
-        chief = [county for county in area.counties if county not in area.fringe]
+        chief = area.chief
         holders = counties_in_words(chief) if len(chief) <= _MOST_NAMED else f"{len(chief)} {area.units}"
         text += f" {capital(area.name)} lies wholly or {'partly' if area.kind == 'towns' else 'mostly'} in {holders}."
         text += f" It barely enters {area.fringe_words}." * bool(area.fringe)

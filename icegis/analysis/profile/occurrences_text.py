@@ -55,7 +55,7 @@ def _where(profile: Profile) -> str:
     area, storms = profile.area, profile.storms
     name = area.county_words
     if area.fringe and storms and all(storm.named_counties & area.core_counties for storm in storms):
-        chief = [county for county in area.counties if county not in area.fringe]
+        chief = area.chief
         name = counties_in_words(chief) if len(chief) <= _MOST_COUNTIES_LISTED else name
         name = name.removesuffix(f", {area.state_names}")
     return name + " or on the tribe's own lands" * any(storm.is_tribes_own for storm in storms)

@@ -165,8 +165,14 @@ class PlanningArea:
         return [county for county in self.counties if self.core_counties and county.fips not in self.core_counties]
 
     @property
+    def chief(self) -> list[County]:
+        """Its counties without the `fringe`."""
+        fringe = self.fringe
+        return [county for county in self.counties if county not in fringe]
+
+    @property
     def fringe_words(self) -> str:
-        """Those counties in a sentence; empty if there are none."""
+        """The `fringe` in a sentence; empty if there is none."""
         if len(self.fringe) > _MOST_NAMED:
             return f"{len(self.fringe)} {self.units}"
         return listing([county.full_name for county in self.fringe]) if self.fringe else ""

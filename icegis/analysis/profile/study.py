@@ -19,7 +19,7 @@ from icegis.analysis.profile.outlook import Outlook
 from icegis.analysis.profile.planning_area import PlanningArea
 from icegis.analysis.profile.tables import ProfiledCounties
 from icegis.io.climate.options import HazardOptions
-from icegis.io.history.entries import PastStorm
+from icegis.io.history.entries import LEAST_ICE_IN, PastStorm
 from icegis.io.history.reader import History, read_history
 from icegis.io.risk_index import RATINGS, RiskIndex, read_risk_index
 from icegis.models.hazard_classes import FLAT_TO_RADIAL
@@ -163,11 +163,13 @@ def gather(
 def _warn_of_heavier_record(profile: Profile) -> None:
     """Where a small area's own reports pass the 100-year ice, or reach the 25-year ice oftener than chance allows."""
     area, mean = profile.area, profile.outlook.area
-    flat_25_in, flat_100_in = (max(mean[f"ice_{span}yr_mm"] / FLAT_TO_RADIAL / MM_PER_INCH, 0.25) for span in (25, 100))
+    flat_25_in, flat_100_in = (
+        max(mean[f"ice_{span}yr_mm"] / FLAT_TO_RADIAL / MM_PER_INCH, LEAST_ICE_IN) for span in (25, 100)
+    )
     reported_in = [storm.ice_reports[-1][0].inches for storm in profile.storms if storm.thickest]
     heavy = sum(inches >= flat_25_in for inches in reported_in)
     years = len(profile.history.event_years_given) if profile.history else 0
-    if not heavy or len(area.core_counties or area.counties) > _FEW_COUNTIES:
+    if not heavy or len(area.chief) > _FEW_COUNTIES:
         return
     found = []
     if heavy > 1 and poisson.sf(heavy - 1, years / 25) < 0.05:
